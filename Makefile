@@ -1,0 +1,26 @@
+PYTHON ?= python3
+
+.PHONY: demo test bench clean
+
+demo: .venv-demo/ready
+	.venv-demo/bin/lcasim run paper --out results/paper
+
+test: .venv-test/ready
+	.venv-test/bin/ruff check .
+	.venv-test/bin/ruff format --check .
+	.venv-test/bin/mypy --strict
+	.venv-test/bin/pytest -q -n 2
+
+bench: .venv-bench/ready
+	.venv-bench/bin/python benchmarks/speed.py
+
+EXTRAS_test = [dev]
+EXTRAS_bench = [bench]
+
+.venv-%/ready: pyproject.toml
+	$(PYTHON) -m venv .venv-$*
+	.venv-$*/bin/python -m pip install --quiet --disable-pip-version-check --editable ".$(EXTRAS_$*)"
+	touch $@
+
+clean:
+	rm -rf .venv-demo .venv-test .venv-bench build dist

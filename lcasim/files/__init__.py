@@ -1,0 +1,1 @@
+"""Reading and writing files, for every part of lcasim that does."""

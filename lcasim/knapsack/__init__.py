@@ -1,0 +1,1 @@
+"""Knapsack: instances, the oracle, judges, the optimum, file readers and the LCAs."""

@@ -1,0 +1,142 @@
+"""An instance that stores every item."""
+
+from collections import Counter
+from collections.abc import Callable
+from fractions import Fraction
+from functools import cached_property
+from math import floor
+from typing import Any
+
+import numpy as np
+from numpy.random import Generator
+from numpy.typing import NDArray
+
+from lcasim.knapsack.numbers import (
+    Number,
+    as_whole,
+    checked_column,
+    checked_number,
+    exact,
+    plain,
+    whole_sum,
+)
+from lcasim.knapsack.oracle import KnapsackInstance
+from lcasim.knapsack.records import Batch, Item
+from lcasim.knapsack.solver import solve
+from lcasim.model.errors import InputError
+from lcasim.model.limits import MAX_DENSE_N
+
+_new_tuple = tuple.__new__  # skips NamedTuple's constructor, which is half the cost of a probe
+_GUIDE_TABLE_FROM = 5000  # below this, binary search is as quick and SciPy need not load
+
+
+class Knapsack(KnapsackInstance):
+    """A knapsack instance made from arrays of profits and weights.
+
+    >>> Knapsack(profit=[3, 4, 5], weight=[0.1, 0.2, 0.3], capacity=0.3).optimum_bounds
+    (Fraction(7, 1), Fraction(7, 1))
+    """
+
+    def __init__(self, profit: Any, weight: Any, capacity: Number) -> None:
+        if not (hasattr(profit, "__len__") and hasattr(weight, "__len__")):
+            raise InputError("profit and weight must each be a list or an array of numbers")
+        if len(profit) != len(weight):
+            raise InputError(f"there are {len(profit):,} profits but {len(weight):,} weights")
+        if not 1 <= len(profit) <= MAX_DENSE_N:
+            raise InputError(
+                f"there are {len(profit):,} items, but 1 to {MAX_DENSE_N:,} are allowed"
+            )
+        self.n = len(profit)
+        self.profit = checked_column(profit, "profit")
+        self.weight = checked_column(weight, "weight")
+        self.capacity = checked_number(capacity, "the capacity")
+        # Indexing a memoryview gives a Python number, far faster than indexing an array.
+        self._profits: Any = self.profit.data
+        self._weights: Any = self.weight.data
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Knapsack, (self.profit, self.weight, self.capacity)
+
+    @cached_property
+    def _whole_profit(self) -> tuple[NDArray[Any], int]:
+        return as_whole(self.profit)
+
+    @cached_property
+    def _whole_weight(self) -> tuple[NDArray[Any], int]:
+        return as_whole(self.weight)
+
+    def profit_of(self, chosen: Any) -> Fraction:
+        """The exact profit of the items picked by a mask or by indices."""
+        values, scale = self._whole_profit
+        return Fraction(whole_sum(values[chosen]), scale)
+
+    def weight_of(self, chosen: Any) -> Fraction:
+        """The exact weight of the items picked by a mask or by indices."""
+        values, scale = self._whole_weight
+        return Fraction(whole_sum(values[chosen]), scale)
+
+    @cached_property
+    def total_profit(self) -> Fraction:
+        return self.profit_of(slice(None))
+
+    @cached_property
+    def total_weight(self) -> Fraction:
+        return self.weight_of(slice(None))
+
+    @cached_property
+    def optimum_bounds(self) -> tuple[Fraction, Fraction]:
+        """Certified bounds on the optimal value. They are equal when it is proven."""
+        (profit, profit_scale), (weight, weight_scale) = self._whole_profit, self._whole_weight
+        solution = solve(profit, weight, floor(exact(self.capacity) * weight_scale))
+        return Fraction(solution.low, profit_scale), Fraction(solution.high, profit_scale)
+
+    def record(self, index: int) -> Item:
+        return _new_tuple(Item, (index, self._profits[index], self._weights[index]))
+
+    def batch(self, queries: NDArray[np.int64]) -> Batch:
+        return Batch(queries, self.profit.take(queries), self.weight.take(queries))
+
+    @cached_property
+    def _inverse_cdf(self) -> Callable[[NDArray[np.float64]], NDArray[np.int64]]:
+        """From uniform numbers in (0, 1] to items. It has no state, so threads can share it."""
+        support = np.flatnonzero(self.profit)
+        shares = self.profit[support] / float(self.total_profit)
+        if len(support) < _GUIDE_TABLE_FROM:
+            cdf = np.cumsum(shares)
+            return lambda uniform: support[np.searchsorted(cdf, uniform * cdf[-1])]
+        from scipy.stats.sampling import DiscreteGuideTable
+
+        table = DiscreteGuideTable(shares)
+        if len(support) == self.n:
+            return lambda uniform: np.asarray(table.ppf(uniform), dtype=np.int64)
+        return lambda uniform: support[np.asarray(table.ppf(uniform), dtype=np.int64)]
+
+    @cached_property
+    def _rising_shares(self) -> tuple[NDArray[np.int64], NDArray[np.float64]]:
+        # A multinomial draw subtracts each share from 1 in turn, so small ones must come first.
+        order = np.argsort(self.profit, kind="stable")
+        return order, self.profit[order] / float(self.total_profit)
+
+    def sample(self, k: int, rng: Generator) -> NDArray[np.int64]:
+        return self._inverse_cdf(1.0 - rng.random(k))
+
+    def sample_counts(self, k: int, rng: Generator) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
+        if k <= self.n:
+            return np.unique(self.sample(k, rng), return_counts=True)
+        order, shares = self._rising_shares
+        counts = np.empty(self.n, dtype=np.int64)
+        counts[order] = rng.multinomial(k, shares)
+        drawn = np.flatnonzero(counts)
+        return drawn, counts[drawn]
+
+    def census(self) -> dict[tuple[Number, Number], int]:
+        return Counter(zip(self.profit.tolist(), self.weight.tolist(), strict=True))
+
+    def describe(self) -> str:
+        shown = min(self.n, 12)
+        lines = [
+            f"Knapsack of {self.n:,} items, capacity {self.capacity}, total profit "
+            f"{plain(self.total_profit)}, total weight {plain(self.total_weight)}"
+        ]
+        lines += [f"item {i}: profit {p}, weight {w}" for i, p, w in self.batch(np.arange(shown))]
+        return "\n".join(lines + [f"... and {self.n - shown:,} more"] * (shown < self.n))

@@ -1,0 +1,48 @@
+"""What a strategy is shown of an item, and of many."""
+
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+
+class Item(NamedTuple):
+    """One item's record."""
+
+    index: int  # type: ignore[assignment]
+    profit: float
+    weight: float
+
+
+class Batch:
+    """Records as three arrays of one length: `index`, `profit` and `weight`."""
+
+    __slots__ = ("index", "profit", "weight")
+
+    def __init__(self, index: NDArray[Any], profit: NDArray[Any], weight: NDArray[Any]) -> None:
+        self.index = index
+        self.profit = profit
+        self.weight = weight
+
+    def __len__(self) -> int:
+        return len(self.index)
+
+    def __iter__(self) -> Iterator[Item]:
+        return map(Item, self.index.tolist(), self.profit.tolist(), self.weight.tolist())
+
+    def __getitem__(self, selection: Any) -> Any:
+        """The item at one position, or the batch picked by a mask, a slice or positions."""
+        index, profit, weight = (
+            self.index[selection],
+            self.profit[selection],
+            self.weight[selection],
+        )
+        if isinstance(selection, (int, np.integer)):
+            return Item(index.item(), profit.item(), weight.item())
+        return Batch(index, profit, weight)
+
+    def __repr__(self) -> str:
+        shown = ", ".join(f"#{i} ({p}, {w})" for i, p, w in self[:4])
+        more = ", ..." if len(self) > 4 else ""
+        return f"Batch of {len(self):,}: [{shown}{more}]"

@@ -1,0 +1,1 @@
+"""The LCA model: oracles, budgets, randomness and trials. It knows no problem."""

@@ -1,0 +1,107 @@
+"""The interface that an adversary implements."""
+
+import reprlib
+from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Set as AbstractSet
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+from numpy.random import Generator
+
+from lcasim.model.errors import UnlawfulAnswer
+from lcasim.model.oracle import Instance
+
+
+@dataclass(frozen=True, slots=True)
+class Verdict:
+    """A judge's ruling, and its reason. The other fields describe a whole solution."""
+
+    right: bool
+    reason: str = ""
+    feasible: bool = True
+    value: Fraction | float | None = None
+    opt_low: Fraction | float | None = None
+    opt_high: Fraction | float | None = None
+    #: The ruling depends on where OPT lies between its bounds. Set `right` too: it is no error.
+    undecided: bool = False
+    #: Something that readers of the result must know. It is shown once for the row.
+    warning: str = ""
+
+    def __bool__(self) -> bool:
+        return bool(self.right)
+
+
+#: `judge(instance, answers)` says whether some valid solution agrees with all the answers.
+Judge = Callable[[Any, Any], Verdict | bool]
+
+
+@dataclass(slots=True)
+class Case:
+    """One trial: a hidden instance, the queries to ask, and the judge.
+
+    The judge gets a dict from query to answer. Where the adversary is `whole`, `queries` is
+    `range(n)` and the judge gets an array of all the answers.
+    """
+
+    instance: Instance
+    queries: Sequence[Any]
+    judge: Judge
+
+
+class Adversary:
+    """A distribution over cases. Subclass it, set `n`, and write `draw`; the rest is optional.
+
+    A config's parameters go to the constructor, which raises `ValueError` to refuse them. Keep the
+    constructor cheap: it runs when the config is read. Build a large instance in a
+    `functools.cached_property`, and each worker makes it once.
+    """
+
+    n: int
+
+    #: The name of the problem posed, so that strategies for other problems are skipped.
+    problem: str | None = None
+    #: Whether a trial asks about every item, and is judged as a whole solution.
+    whole: bool = False
+    #: The kinds of access that `floor` is proven for.
+    floor_binds: AbstractSet[str] = frozenset({"probe"})
+    #: The error that counts as success here. Figures mark it, and reports say who reached it.
+    error_level: Fraction | float | None = None
+    #: A caveat to show beside every result.
+    note: str = ""
+
+    def draw(self, rng: Generator) -> Case:
+        """Draw one case, taking all randomness from `rng`."""
+        raise NotImplementedError(f"{type(self).__name__} has no draw(self, rng) method")
+
+    def floor(self, budget: int) -> Fraction | float | None:
+        """The proven least error of any probing strategy at this budget, if it is known."""
+        return None
+
+    def cases(self) -> Iterable[tuple[Fraction | float, Case]]:
+        """Every case that `draw` can give, each after its probability, for the exact solver."""
+        raise NotImplementedError(f"{type(self).__name__} does not list its cases")
+
+    def refuses(self, access: AbstractSet[str]) -> str | None:
+        """The reason why a strategy with this access cannot run here, if there is one."""
+        return None
+
+    def answer(self, value: Any) -> Any:
+        """`value` as the judge expects it. Raise `UnlawfulAnswer` if it is no answer at all."""
+        if value is True or value is False:
+            return value
+        if isinstance(value, (np.bool_, int, np.integer)) and int(value) in (0, 1):
+            return bool(value)
+        raise UnlawfulAnswer(f"expected True or False as the answer, got {reprlib.repr(value)}")
+
+    def choices(self, query: Any) -> Sequence[Any]:
+        """Every possible answer to a query, for the exact solver."""
+        return (True, False)
+
+    def fingerprint(self) -> str:
+        """A digest of any outside data that the cases depend on. Stored tallies are tied to it.
+
+        Parameters annotated as `pathlib.Path` are covered already.
+        """
+        return ""

@@ -1,0 +1,142 @@
+"""The budgeted oracle of one run, and the hidden instance behind it.
+
+A problem subclasses both: its `Instance` holds the data, and its `Oracle` adds the charged calls.
+The oracle guards against mistakes. It is not a sandbox: Python lets a strategy reach the
+underscored attributes, and a result obtained that way means nothing.
+"""
+
+from collections.abc import Iterable
+from operator import index as as_int
+from typing import Any, ClassVar, NoReturn, overload
+
+import numpy as np
+from numpy.random import Generator
+from numpy.typing import NDArray
+
+from lcasim.model.errors import AccessDenied, BudgetExceeded
+from lcasim.model.randomness import TrialSeed
+
+ACCESS_KINDS = ("probe", "sample", "totals")
+# The access of an oracle whose run is over. It is told from "no access" by identity.
+CLOSED = frozenset({"closed"})
+
+
+class Oracle:
+    """What every run can use, whatever the problem: the budget and the shared seed."""
+
+    __slots__ = ("_access", "_budget", "_instance", "_left", "_query", "_run", "_seed")
+
+    #: The attributes that a run reads free of charge. The exact solver starts from them.
+    free_facts: ClassVar[tuple[str, ...]] = ("n",)
+
+    def __init__(
+        self,
+        instance: Any,
+        query: Any,
+        budget: int,
+        access: frozenset[str],
+        seed: TrialSeed,
+        run: int,
+    ) -> None:
+        self._instance = instance
+        self._query = query  # None for a planner
+        self._budget = self._left = budget
+        self._access = access
+        self._seed = seed
+        self._run = run
+
+    @property
+    def n(self) -> int:
+        """The size of the instance."""
+        return self._instance.n  # type: ignore[no-any-return]
+
+    @property
+    def budget(self) -> int:
+        """What this run may spend in all."""
+        return self._budget
+
+    @property
+    def remaining(self) -> int:
+        """What this run may still spend."""
+        return self._left
+
+    def shared(self, label: object = "") -> Generator:
+        """A generator that is the same in every run of the trial. Each call starts it afresh."""
+        return self._seed.shared(label)
+
+    @overload
+    def hash(self, indices: int, label: object = "") -> float: ...
+    @overload
+    def hash(self, indices: Iterable[int], label: object = "") -> NDArray[np.float64]: ...
+    def hash(self, indices: Any, label: object = "") -> Any:
+        """A uniform number in [0, 1) for each index, the same in every run of the trial."""
+        if isinstance(indices, (int, np.integer)):
+            return self._seed.hash_one(int(indices), str(label))
+        return self._seed.hash_many(whole_numbers(indices), str(label))
+
+    def charge(self, kind: str, cost: int) -> None:
+        """Pay for a call. A problem's oracle does this before it looks at the instance."""
+        if kind not in self._access or not 0 <= cost <= self._left:
+            self._refuse(kind, cost)
+        self._left -= cost
+
+    def _refuse(self, kind: str, cost: int) -> NoReturn:
+        if self._access is CLOSED:
+            raise AccessDenied(
+                "this oracle's run is over, so it reveals nothing more. "
+                "A planner's rule may use only its batch, hash and shared."
+            )
+        if kind not in self._access:
+            wanted = ", ".join(f'"{name}"' for name in sorted({*self._access, kind}))
+            raise AccessDenied(
+                f"the strategy did not declare {kind!r} access. "
+                f"To ask for it, use @lcasim.strategy(access={{{wanted}}})."
+            )
+        if cost < 0:
+            raise ValueError(f"a count cannot be negative, got {cost}")
+        raise BudgetExceeded(
+            f"this call costs {cost:,}, and {self._left:,} of a budget of {self._budget:,} is left"
+        )
+
+
+class Instance:
+    """A hidden input of size `n`. Strategies see it only through `oracle_type`."""
+
+    __slots__ = ()
+
+    n: int
+    oracle_type: ClassVar[type[Oracle]] = Oracle
+
+    def batch(self, queries: NDArray[np.int64]) -> Any:
+        """What a planner's rule is shown of these queries: what a run on each would get free."""
+        return queries
+
+    def probes(self) -> Iterable[tuple[str, tuple[Any, ...]]]:
+        """Every call of cost 1, as (oracle method, arguments). Only the exact solver needs it."""
+        raise NotImplementedError(f"{type(self).__name__} does not list its probes")
+
+    def describe(self) -> str:
+        """A few lines that show this instance to someone who replays a trial."""
+        return f"{type(self).__name__} with n = {self.n:,}"
+
+
+def checked_index(index: Any, n: int) -> int:
+    """`index` as an int in range(n). A negative one does not wrap round."""
+    if isinstance(index, bool):
+        raise TypeError(f"an index must be an integer, got {index!r}")
+    position = as_int(index)
+    if not 0 <= position < n:
+        raise IndexError(f"index {position} is out of range: it must be from 0 to {n - 1}")
+    return position
+
+
+def whole_numbers(values: Any) -> NDArray[Any]:
+    """`values` as an integer array. Floats and masks are refused, since a cast would hide a bug."""
+    if isinstance(values, range):
+        return np.arange(values.start, values.stop, values.step)
+    array = np.asarray(values if hasattr(values, "__getitem__") else list(values))
+    if array.dtype.kind in "iu":
+        return array
+    if array.size:
+        raise TypeError(f"indices must be 64-bit integers, got an array of {array.dtype}")
+    return array.astype(np.int64)

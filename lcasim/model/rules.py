@@ -1,0 +1,66 @@
+"""Apply a planner's rule, and test that each answer depends on its own record alone."""
+
+import reprlib
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numpy.random import Generator
+from numpy.typing import NDArray
+
+from lcasim.model.adversary import Adversary
+from lcasim.model.errors import UnlawfulAnswer
+from lcasim.model.oracle import Instance
+
+Rule = Callable[[Any], Any]
+_SPOT_CHECKS = 4
+
+
+class RuleLooksAcross(UnlawfulAnswer):
+    """A rule gave an item one answer alone, and another in a batch."""
+
+
+def apply_rule(
+    rule: Rule, adversary: Adversary, instance: Instance, queries: NDArray[np.int64]
+) -> NDArray[Any]:
+    if not callable(rule):
+        raise UnlawfulAnswer(
+            f"a planner must return a rule (a function of a batch), got {reprlib.repr(rule)}"
+        )
+    returned = rule(instance.batch(queries))
+    answers = np.array(returned)  # a copy, in case the rule reuses its array
+    if answers.shape != (len(queries),):
+        raise UnlawfulAnswer(
+            f"a rule must return one answer for each of its {len(queries):,} items, "
+            f"got {reprlib.repr(returned)}"
+        )
+    if answers.dtype == bool and all(adversary.answer(bit) is bit for bit in (True, False)):
+        return answers
+    return np.array([adversary.answer(value) for value in answers.tolist()])
+
+
+def ask_alone(rule: Rule, adversary: Adversary, instance: Instance, query: Any) -> Any:
+    return apply_rule(rule, adversary, instance, np.array([query])).tolist()[0]
+
+
+def apply_to_all(
+    rule: Rule, adversary: Adversary, instance: Instance, count: int, rng: Generator
+) -> NDArray[Any]:
+    """The rule's answers to queries 0 to count − 1, with some asked singly before and after."""
+    chosen: list[int] = rng.integers(count, size=_SPOT_CHECKS).tolist()
+    alone = [(query, ask_alone(rule, adversary, instance, query)) for query in chosen]
+    answers = apply_rule(rule, adversary, instance, np.arange(count))
+    # Random items would miss a rare answer, so also take one from each side.
+    like_first = answers == answers[0]
+    for side in (np.flatnonzero(like_first), np.flatnonzero(~like_first)):
+        if len(side):
+            chosen.append(int(side[rng.integers(len(side))]))
+    alone += [(query, ask_alone(rule, adversary, instance, query)) for query in chosen]
+    for query, answer in alone:
+        if answer != answers[query]:
+            raise RuleLooksAcross(
+                f"the rule answered {answer} for item {query} alone, and {answers[query]} in a "
+                "batch. Each answer must depend on that item's record alone: not on the rest of "
+                "the batch, on earlier calls, or on private randomness."
+            )
+    return answers
