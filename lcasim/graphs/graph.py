@@ -1,0 +1,140 @@
+"""A graph held in full, as sorted adjacency arrays."""
+
+import warnings
+from bisect import bisect_left
+from collections.abc import Sequence
+from operator import index as as_int
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from lcasim.graphs.oracle import GraphInstance
+from lcasim.model.errors import InputError
+from lcasim.model.limits import MAX_DENSE_N
+
+_SHOWN = 8  # vertices, and neighbours of each, that `describe` lists
+
+
+class Graph(GraphInstance):
+    """A simple undirected graph, made from any NetworkX graph or by `from_edges`.
+
+    The vertices are 0 to `n` − 1, and `labels[v]` is the name that `v` had at its source. Nodes
+    that are already 0 to n − 1 keep their numbers; others are numbered in the graph's own order.
+    `edges` is a count. Each vertex lists its neighbours in increasing order.
+    """
+
+    __slots__ = ("_starts", "_targets", "edges", "labels", "n")
+    edges: int
+    labels: Sequence[Any] | NDArray[Any]
+
+    def __init__(self, graph: Any) -> None:
+        import networkx as nx
+
+        if not isinstance(graph, nx.Graph):
+            raise InputError(f"expected a NetworkX graph, got {type(graph).__name__}")
+        n = len(graph)
+        labels: Sequence[Any] = range(n) if set(graph) == set(range(n)) else list(graph)
+        number = {label: v for v, label in enumerate(labels)}
+        ends = np.fromiter((number[end] for edge in graph.edges() for end in edge), np.int64)
+        u, v = ends[::2], ends[1::2]
+        self._build(n, u, v, labels)
+        loops = int((u == v).sum())
+        repeats = len(u) - loops - self.edges
+        dropped = [
+            *(["the directions of its edges"] if graph.is_directed() else []),
+            *([f"{loops:,} self-loop(s)"] if loops else []),
+            *([f"{repeats:,} repeated edge(s)"] if repeats else []),
+        ]
+        if dropped:
+            message = f"the graph was made simple and undirected. Dropped: {', '.join(dropped)}."
+            warnings.warn(message, stacklevel=2)
+
+    @classmethod
+    def from_edges(
+        cls, n: int, u: ArrayLike, v: ArrayLike, labels: Sequence[Any] | NDArray[Any] | None = None
+    ) -> Self:
+        """The graph with an edge from each `u[k]` to `v[k]`, less self-loops and repeats."""
+        n = as_int(n)
+        graph = cls.__new__(cls)
+        graph._build(n, u, v, range(n) if labels is None else labels)
+        return graph
+
+    def _build(
+        self, n: int, u: ArrayLike, v: ArrayLike, labels: Sequence[Any] | NDArray[Any]
+    ) -> None:
+        if not 1 <= n <= MAX_DENSE_N:
+            raise InputError(f"a graph must have from 1 to {MAX_DENSE_N:,} vertices, got {n:,}")
+        if len(labels) != n:
+            raise InputError(f"there are {len(labels):,} labels for {n:,} vertices")
+        tails, heads = _vertices("u", u, n), _vertices("v", v, n)
+        if len(tails) != len(heads):
+            raise InputError(f"u has {len(tails):,} entries, and v has {len(heads):,}")
+        proper = tails != heads
+        tails, heads = tails[proper], heads[proper]
+        arcs = np.sort(np.concatenate([tails * n + heads, heads * n + tails]))
+        arcs = arcs[np.diff(arcs, prepend=-1) > 0]
+        starts = np.searchsorted(arcs, np.arange(n + 1) * n)
+        self.__setstate__((starts, (arcs % n).astype(np.int32), labels))
+
+    def __getstate__(self) -> tuple[Any, ...]:
+        return np.asarray(self._starts), np.asarray(self._targets), self.labels
+
+    def __setstate__(self, state: tuple[Any, ...]) -> None:
+        starts, targets, self.labels = state
+        # A memoryview gives plain ints, in under half the time that indexing an array takes.
+        self._starts = memoryview(np.ascontiguousarray(starts, np.int64))
+        self._targets = memoryview(np.ascontiguousarray(targets, np.int32))
+        self.n = len(starts) - 1
+        self.edges = len(targets) // 2
+
+    def degree(self, v: int) -> int:
+        starts = self._starts
+        return starts[v + 1] - starts[v]
+
+    def neighbor(self, v: int, i: int) -> int | None:
+        starts = self._starts
+        i += starts[v]
+        return self._targets[i] if i < starts[v + 1] else None
+
+    def adjacent(self, u: int, v: int) -> bool:
+        stop = self._starts[u + 1]
+        place = bisect_left(self._targets, v, self._starts[u], stop)
+        return place < stop and self._targets[place] == v
+
+    def degrees(self) -> NDArray[np.int64]:
+        """The degree of every vertex."""
+        return np.diff(np.asarray(self._starts))
+
+    def edge_ends(self) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
+        """Arrays `u` and `v` that hold every edge once, with `u[k] < v[k]`."""
+        tails = np.repeat(np.arange(self.n), self.degrees())
+        heads = np.asarray(self._targets, dtype=np.int64)
+        upward = tails < heads
+        return tails[upward], heads[upward]
+
+    def describe(self) -> str:
+        degrees = self.degrees()
+        lines = [
+            f"A graph with {self.n:,} vertices and {self.edges:,} edges. "
+            f"Degrees run from {degrees.min():,} to {degrees.max():,}."
+        ]
+        for v in range(min(self.n, _SHOWN)):
+            shown = [str(self.neighbor(v, i)) for i in range(min(self.degree(v), _SHOWN))]
+            more = ", ..." if self.degree(v) > _SHOWN else ""
+            lines.append(f"  {v}: {', '.join(shown) or 'no neighbours'}{more}")
+        return "\n".join(lines + ["  ..."] * (self.n > _SHOWN))
+
+    def __repr__(self) -> str:
+        return f"<Graph with {self.n:,} vertices and {self.edges:,} edges>"
+
+
+def _vertices(name: str, values: ArrayLike, n: int) -> NDArray[np.int64]:
+    array = np.asarray(values)
+    if array.ndim != 1 or (array.size and array.dtype.kind not in "iu"):
+        raise InputError(
+            f"{name} must be a flat array of integers, got {array.dtype} of shape {array.shape}"
+        )
+    for k in np.flatnonzero((array < 0) | (array >= n))[:1]:
+        raise InputError(f"{name}[{k}] is {array[k]}, but vertices run from 0 to {n - 1}")
+    return array.astype(np.int64, copy=False)

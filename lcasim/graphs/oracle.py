@@ -1,0 +1,93 @@
+"""The graph oracle, and the interface of the instances behind it."""
+
+from collections.abc import Iterator
+from itertools import combinations
+from operator import index as as_int
+from typing import Any
+
+from lcasim.model.oracle import Instance, Oracle, checked_index
+
+
+class GraphOracle(Oracle):
+    """One run's view of a simple undirected graph on the vertices 0 to n − 1.
+
+    Only `n` is free. Not even the queried vertex's degree is.
+    """
+
+    __slots__ = ()
+    _instance: "GraphInstance"
+
+    # The checks are spelt out in each method because a call to `charge` would double the time.
+
+    def degree(self, v: int) -> int:
+        """How many neighbours `v` has, at a cost of 1."""
+        instance = self._instance
+        if type(v) is not int or not 0 <= v < instance.n:
+            v = checked_index(v, instance.n)
+        if not self._left or "probe" not in self._access:
+            self._refuse("probe", 1)
+        self._left -= 1
+        return instance.degree(v)
+
+    def neighbor(self, v: int, i: int) -> int:
+        """Neighbour number `i` of `v`, from 0, at a cost of 1.
+
+        An `i` past the last raises `IndexError`. That bounds the degree, so it costs 1 too.
+        """
+        instance = self._instance
+        if type(v) is not int or not 0 <= v < instance.n:
+            v = checked_index(v, instance.n)
+        if type(i) is not int or i < 0:
+            i = _checked_position(i)
+        if not self._left or "probe" not in self._access:
+            self._refuse("probe", 1)
+        self._left -= 1
+        found = instance.neighbor(v, i)
+        if found is None:
+            raise IndexError(f"vertex {v} has no neighbour number {i}: i must be below degree({v})")
+        return found
+
+    def adjacent(self, u: int, v: int) -> bool:
+        """Whether an edge joins `u` and `v`, at a cost of 1."""
+        instance = self._instance
+        u, v = checked_index(u, instance.n), checked_index(v, instance.n)
+        self.charge("probe", 1)
+        return instance.adjacent(u, v)
+
+
+def _checked_position(i: Any) -> int:
+    if isinstance(i, bool):
+        raise TypeError(f"a neighbour's number must be an integer, got {i!r}")
+    position = as_int(i)
+    if position < 0:
+        raise IndexError(f"neighbours are numbered from 0, got {position}")
+    return position
+
+
+class GraphInstance(Instance):
+    """What the oracle needs of a graph. The oracle has checked and charged every call.
+
+    Set `n`, and write `degree` and `neighbor`. The graph may be made up as it is read, provided
+    that no answer ever changes.
+    """
+
+    __slots__ = ()
+    oracle_type = GraphOracle
+
+    def degree(self, v: int) -> int:
+        raise NotImplementedError
+
+    def neighbor(self, v: int, i: int) -> int | None:
+        """Neighbour number `i` of `v`, or None if `i` is `degree(v)` or more."""
+        raise NotImplementedError
+
+    def adjacent(self, u: int, v: int) -> bool:
+        return any(self.neighbor(u, i) == v for i in range(self.degree(u)))
+
+    def probes(self) -> Iterator[tuple[str, tuple[Any, ...]]]:
+        for v in range(self.n):
+            yield "degree", (v,)
+            for i in range(self.degree(v)):
+                yield "neighbor", (v, i)
+        for pair in combinations(range(self.n), 2):
+            yield "adjacent", pair
