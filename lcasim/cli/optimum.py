@@ -1,0 +1,62 @@
+"""`lcasim optimum`: the least error of any probing strategy, solved exactly."""
+
+import json
+from fractions import Fraction
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from lcasim.cli.arguments import key_values
+from lcasim.cli.console import note, say
+from lcasim.model.errors import InputError
+
+
+def optimum(
+    adversary: Annotated[
+        str, typer.Argument(metavar="ADVERSARY", help="A registered name, or file.py:Class.")
+    ],
+    budget: Annotated[
+        str, typer.Option(metavar="Q", help="Probes for each run: a number, or a share like 25%.")
+    ],
+    params: Annotated[
+        list[str] | None,
+        typer.Argument(metavar="[KEY=VALUE]...", help="The adversary's parameters, such as n=6."),
+    ] = None,
+    as_json: Annotated[bool, typer.Option("--json", help="Print the result as JSON.")] = False,
+    trees: Annotated[bool, typer.Option("--trees", help="Print the decision trees.")] = False,
+    save: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Save the strategy as FILE.py:best.")
+    ] = None,
+    worst_case: Annotated[
+        bool, typer.Option("--worst-case", help="Minimise the error on the worst case.")
+    ] = False,
+    time_limit: Annotated[
+        float, typer.Option(metavar="S", help="Seconds to search before giving both bounds.")
+    ] = 60.0,
+) -> None:
+    """Solve for the least error of any probing strategy against an adversary."""
+    from lcasim.exact import best_strategy
+    from lcasim.experiment.budgets import parse_budget
+    from lcasim.experiment.plugins import make_adversary
+
+    # Checked first, so that a long search is not lost to a slip.
+    if save is not None and save.suffix != ".py":
+        raise InputError(f"--save {save}: the name must end in .py, for a config to load it")
+    if save is not None and not save.parent.is_dir():
+        raise InputError(f"--save {save}: there is no folder {save.parent}")
+    opponent = make_adversary(adversary, key_values(params or []))
+    best = best_strategy(
+        opponent, parse_budget(budget, opponent.n), worst_case=worst_case, time_limit=time_limit
+    )
+    if as_json:
+        bounds = {"error": best.error, "lower_bound": best.lower_bound}
+        fields: dict[str, object] = {name: float(value) for name, value in bounds.items()}
+        fields |= {"proven": best.proven, "budget": best.budget, "worst_case": best.worst_case}
+        fields |= {f"{k}_exact": str(v) for k, v in bounds.items() if isinstance(v, Fraction)}
+        say(json.dumps(fields | ({"trees": best.trees()} if trees else {})))
+    else:
+        say(f"{best.trees()}\n\n{best}" if trees else str(best))
+    if save is not None:
+        best.save(save)
+        note(f'Saved. A config names this strategy "{save}:best".')
