@@ -1,0 +1,24 @@
+"""Printing. Results go to standard output, and messages to standard error."""
+
+import sys
+from typing import TextIO
+
+from lcasim.report.escaping import printable
+
+
+def _write(stream: TextIO, text: str) -> None:
+    encoding = stream.encoding or "utf-8"
+    shown = printable(text).encode(encoding, "backslashreplace").decode(encoding)
+    print(shown, file=stream, flush=True)
+
+
+def say(text: str = "") -> None:
+    _write(sys.stdout, text)
+
+
+def note(text: str) -> None:
+    _write(sys.stderr, text)
+
+
+def warn(text: str) -> None:
+    note(f"Warning: {text}")

@@ -1,0 +1,108 @@
+"""Check the parameters of a strategy or an adversary against its signature."""
+
+import inspect
+import json
+import math
+from collections.abc import Callable, Mapping
+from functools import cached_property
+from pathlib import Path
+from typing import Any, get_args
+
+import numpy as np
+from pydantic import ConfigDict, TypeAdapter, ValidationError
+
+from lcasim.experiment.config import describe_fault
+from lcasim.experiment.toml_text import Misplaced
+from lcasim.model.errors import InputError, did_you_mean
+
+_EMPTY = inspect.Parameter.empty
+
+
+class Parameters:
+    """The keyword parameters of `target`, after the `leading` ones that lcasim passes itself."""
+
+    def __init__(self, name: str, target: Callable[..., Any], leading: tuple[str, ...]) -> None:
+        self.owner = name
+        try:
+            signature = inspect.signature(target, eval_str=True)
+        except Exception:  # an annotation names something that only a type checker imports
+            signature = inspect.signature(target)
+        try:
+            passed = signature.bind_partial(*leading).arguments
+        except TypeError:
+            raise InputError(
+                f"{name} must take ({', '.join(leading)}) first, but it takes {signature}. "
+                "A function that takes no query needs @lcasim.planner."
+            ) from None
+        rest = [p for p in signature.parameters.values() if p.name not in passed]
+        self.takes_any = any(p.kind is p.VAR_KEYWORD for p in rest)
+        self.named = {p.name: p for p in rest if p.kind not in (p.VAR_KEYWORD, p.VAR_POSITIONAL)}
+
+    def checked(self, given: Mapping[str, Any], folder: Path) -> dict[str, Any]:
+        """The values as the target wants them: 1e6 as an int, a path joined to `folder`."""
+        for key in given:
+            if key not in self.named and not self.takes_any:
+                advice = did_you_mean(key, self.named)
+                raise Misplaced(f"{self.owner} has no parameter {key!r}. {advice}", key)
+        for key, parameter in self.named.items():
+            if parameter.default is _EMPTY and key not in given:
+                raise InputError(f"{self.owner} needs the parameter {key!r}")
+        return {key: self._value(key, value, folder) for key, value in given.items()}
+
+    def is_default(self, key: str, value: Any) -> bool:
+        default = self.named[key].default if key in self.named else _EMPTY
+        return isinstance(value, (str, int, float, type(None))) and bool(value == default)
+
+    def _value(self, key: str, value: Any, folder: Path) -> Any:
+        if isinstance(value, np.generic):
+            value = value.item()
+        if isinstance(value, float) and not math.isfinite(value):
+            raise Misplaced(f"{self.owner}: {key} is {value}, but must be a finite number", key)
+        parameter = self.named.get(key)
+        annotation = _EMPTY if parameter is None else parameter.annotation
+        is_path = Path in (annotation, *get_args(annotation))
+        if isinstance(value, (str, Path)) and (is_path or (key == "path" and annotation is _EMPTY)):
+            return folder / Path(value).expanduser()
+        whole = int(value) if isinstance(value, float) and value.is_integer() else value
+        if key not in self._validators:
+            wants_int = key == "n" or (parameter is not None and type(parameter.default) is int)
+            return whole if wants_int else value
+        validate = self._validators[key].validate_python
+        try:
+            # TOML has no tuples or sets, so a list may stand for one.
+            return validate(value, strict=not isinstance(value, list))
+        except ValidationError as error:
+            fault = error.errors()[0]
+        if whole is not value:
+            return self._value(key, whole, folder)
+        raise Misplaced(f"{self.owner}: {describe_fault(key, fault)}", key)
+
+    @cached_property
+    def _validators(self) -> dict[str, TypeAdapter[Any]]:
+        validators = {}
+        for key, parameter in self.named.items():
+            if parameter.annotation is not _EMPTY and not isinstance(parameter.annotation, str):
+                try:
+                    options = ConfigDict(arbitrary_types_allowed=True)
+                    validators[key] = TypeAdapter[Any](parameter.annotation, config=options)
+                except Exception:  # pydantic cannot check this type, so the target must
+                    continue
+        return validators
+
+
+def shown(params: Mapping[str, Any]) -> dict[str, Any]:
+    """The parameters as JSON values, by name. An object that has no JSON form shows its type."""
+
+    def fallback(value: Any) -> Any:
+        if isinstance(value, np.generic):
+            return value.item()
+        if isinstance(value, (set, frozenset)):
+            return sorted(value, key=repr)
+        has_plain_text = type(value).__module__.split(".")[0] in (
+            "fractions",
+            "pathlib",
+            "datetime",
+        )
+        return str(value) if has_plain_text else getattr(value, "__name__", type(value).__name__)
+
+    return dict(sorted(json.loads(json.dumps(params, default=fallback, skipkeys=True)).items()))
