@@ -1,0 +1,98 @@
+"""Read knapsack files, telling the layout from the content. See docs/files.md."""
+
+from collections.abc import Callable
+from os import PathLike
+
+from lcasim.files.lines import Lines, is_comment, is_title, quoted
+from lcasim.knapsack.dense import Knapsack
+from lcasim.knapsack.numbers import Number
+from lcasim.knapsack.readers import bare, burkardt, pisinger, table
+from lcasim.knapsack.readers.entry import Entry, Fields
+from lcasim.model.errors import InputError, did_you_mean
+
+__all__ = ["LAYOUTS", "detect", "read_entries", "read_knapsack", "unknown_layout"]
+
+LAYOUTS: dict[str, Callable[[Lines], list[Fields]]] = {
+    "kplib": bare.read_kplib,
+    "pairs": bare.read_pairs,
+    "pisinger": pisinger.read_pisinger,
+    "jooken": bare.read_jooken,
+    "burkardt": burkardt.read_burkardt,
+    "table": table.read_table,
+}
+
+
+def read_knapsack(
+    path: str | PathLike[str],
+    *,
+    instance: int | str | None = None,
+    format: str | None = None,
+    capacity: Number | None = None,
+) -> Knapsack:
+    """The knapsack instance in a file.
+
+    `instance` chooses one in a file of many: by position, from 1, or by name. `format` overrules
+    the detected layout: kplib, pairs, pisinger, jooken, burkardt or table. `capacity` supplies a
+    missing capacity, or replaces the file's. A bad file raises `InputError`, and whatever is
+    skipped or replaced is told by a `UserWarning`.
+    """
+    if format is not None and format not in LAYOUTS:
+        raise InputError(f"{format!r} is not a knapsack format. {did_you_mean(format, LAYOUTS)}")
+    lines = Lines.read(path)
+    layout = format or detect(lines)
+    if layout is None:
+        raise unknown_layout(lines, list(LAYOUTS))
+    return _choose(LAYOUTS[layout](lines), instance, lines).entry(capacity).knapsack
+
+
+def read_entries(lines: Lines, layout: str, capacity: Number | None = None) -> list[Entry]:
+    """Every instance in a file, with what the file says about it."""
+    return [fields.entry(capacity) for fields in LAYOUTS[layout](lines)]
+
+
+def detect(lines: Lines) -> str | None:
+    if pisinger.matches(lines):
+        return "pisinger"
+    if burkardt.matches(lines):
+        return "burkardt"
+    header = table.find_header(lines)
+    if header is None:
+        return bare.detect(lines)
+    text = lines.texts[header.row]
+    # A comment or title such as "n capacity, then profit weight" describes a bare layout.
+    if is_comment(text) or (header.separator == " " and len(header.names) > 2):
+        layout = bare.detect(lines)
+        if layout and (layout != "pairs" or bare.count_agrees(lines)):
+            return layout
+    return "table"
+
+
+def unknown_layout(lines: Lines, layouts: list[str]) -> InputError:
+    rows = lines[:1000].without_comments() or lines
+    hint = ""
+    if is_title(rows.texts[0]):
+        hint = " A table needs a header with a profit (or value) column and a weight column."
+    return rows.error(
+        0,
+        f"no known layout begins with {quoted(rows.texts[0])} and goes on as this file does.{hint} "
+        f"To be told what does not fit, give the option `format`: {', '.join(layouts)}.",
+    )
+
+
+def _choose(found: list[Fields], instance: int | str | None, lines: Lines) -> Fields:
+    if instance is None and len(found) == 1:
+        return found[0]
+    named = [fields for fields in found if instance is not None and fields.name == instance]
+    if len(named) == 1:
+        return named[0]
+    if not named and str(instance).isdecimal() and 1 <= int(str(instance)) <= len(found):
+        return found[int(str(instance)) - 1]
+    if instance is None:
+        cause = f"the file holds {len(found):,} instances"
+    else:
+        cause = f"{'more than one' if named else 'no'} instance is {instance!r}"
+    names = [quoted(fields.name) for fields in found if fields.name]
+    by_name = f", or to a name: {', '.join(names[:3])}{', ...' * (len(names) > 3)}" if names else ""
+    raise InputError(
+        f"{lines.path}: {cause}. Set `instance` to a position from 1 to {len(found):,}{by_name}"
+    )
