@@ -1,0 +1,78 @@
+"""The constant-time estimate of the optimal value, by Ito, Kiyoshima and Yoshida (2012).
+
+It is Lemma 4.4 of Canonne, Li and Umboh: with the total profit taken as 1, OPT(Ĩ) − ε lies between
+OPT(I) − 6ε and OPT(I).
+"""
+
+from fractions import Fraction
+from math import ceil, floor, lcm
+
+import numpy as np
+
+from lcasim.knapsack.lca_kp.algorithm import ACCESS, sample_reduced_instance
+from lcasim.knapsack.lca_kp.order import TieBreakingOrder
+from lcasim.knapsack.lca_kp.partition import Partition, checked_epsilon
+from lcasim.knapsack.lca_kp.reduced import ReducedInstance
+from lcasim.knapsack.numbers import exact
+from lcasim.knapsack.oracle import KnapsackInstance, KnapsackOracle
+from lcasim.knapsack.solver import solve
+from lcasim.model.errors import CannotRun, InputError
+from lcasim.model.limits import MAX_BUDGET
+from lcasim.model.randomness import TrialSeed, root_key
+
+_WEIGHT_STEPS = 2**40
+
+
+def estimate_optimal_value(
+    instance: KnapsackInstance, *, epsilon: float = 0.1, samples: int | None = None, seed: int = 0
+) -> float:
+    """Estimate OPT from weighted samples alone, in the instance's own units of profit.
+
+    Given enough samples, it lies between OPT − 6·epsilon·(total profit) and OPT. By default it
+    takes 100/epsilon⁴ of them, whatever the size of the instance.
+    """
+    if not isinstance(instance, KnapsackInstance):
+        raise InputError(
+            f"instance must be a lcasim.Knapsack or SparseKnapsack, got {type(instance).__name__}"
+        )
+    eps = checked_epsilon(epsilon)
+    budget = ceil(100 / eps**4) if samples is None else _checked_samples(samples)
+    if not isinstance(seed, (int, np.integer)):
+        raise InputError(f"seed must be a whole number, got {seed!r}")
+    if not instance.total_profit:
+        return 0.0
+    oracle = KnapsackOracle(instance, None, budget, ACCESS, TrialSeed(root_key(seed), 0), 0)
+    partition = Partition(epsilon, oracle.total_profit, oracle.total_weight, oracle.capacity)
+    reduced = sample_reduced_instance(oracle, partition, TieBreakingOrder(oracle), "dyadic")
+    low, high = reduced_optimum(reduced)
+    allowance = eps * exact(oracle.total_profit)
+    if high - low > allowance:
+        raise CannotRun("the reduced instance is too hard to solve. Use a larger epsilon.")
+    return max(0.0, float(low - allowance))
+
+
+def _checked_samples(samples: float) -> int:
+    is_number = isinstance(samples, (int, float, np.integer))
+    if not (is_number and 1 <= samples <= MAX_BUDGET and samples == int(samples)):
+        raise InputError(f"samples must be a whole number from 1 to 10^18, got {samples!r}")
+    return int(samples)
+
+
+def reduced_optimum(reduced: ReducedInstance) -> tuple[Fraction, Fraction]:
+    """Bounds on OPT(Ĩ). They are equal unless the solver gave up."""
+    profit_scale = lcm(*(item.profit.denominator for item in reduced.items))
+    # Real weights stay exact. Synthetic ones have no useful common denominator, so they round up.
+    weight_scale = lcm(*(i.weight.denominator for i in reduced.items if i.origin is not None))
+    if reduced.capacity:
+        weight_scale *= ceil(_WEIGHT_STEPS / (reduced.capacity * weight_scale))
+    profits, weights = [], []
+    for item in reduced.items:
+        left, size = item.copies, 1
+        while left:  # bundles of 1, 2, 4, ... make up any number of copies
+            size = min(size, left)
+            profits.append(int(item.profit * profit_scale) * size)
+            weights.append(ceil(item.weight * weight_scale) * size)
+            left, size = left - size, size * 2
+    capacity = floor(reduced.capacity * weight_scale)
+    best = solve(np.array(profits, dtype=object), np.array(weights, dtype=object), capacity)
+    return Fraction(best.low, profit_scale), Fraction(best.high, profit_scale)

@@ -1,0 +1,83 @@
+"""The partition of the items into L(I), S(I) and G(I).
+
+The paper scales profits and weights to total 1 each. We scale its thresholds instead, and leave
+the records as they are, so that no rounding can decide what fits.
+"""
+
+from fractions import Fraction
+from functools import lru_cache
+from math import floor, inf, nextafter
+from numbers import Real
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lcasim.knapsack.numbers import Number, exact
+from lcasim.knapsack.records import Batch
+from lcasim.model.errors import InputError
+
+LEAST_EPSILON = 1e-4  # a run computes up to 1/ε quantiles
+
+
+def checked_epsilon(epsilon: float) -> Fraction:
+    if not (isinstance(epsilon, Real) and LEAST_EPSILON <= epsilon <= 1):
+        raise InputError(f"epsilon must be from {LEAST_EPSILON} to 1, got {epsilon!r}")
+    return exact(epsilon)
+
+
+def efficiency(items: Batch) -> NDArray[np.float64]:
+    """Profit ÷ weight. Weight 0 is infinite efficiency."""
+    ratio = np.full(len(items), np.inf)
+    np.divide(items.profit, items.weight, out=ratio, where=items.weight > 0)
+    return ratio
+
+
+class _Bound:
+    """An exact test of `column ≤ bound`, which NumPy would round."""
+
+    def __init__(self, bound: Fraction) -> None:
+        self._for_ints = floor(bound)
+        nearest = float(bound)
+        self._for_floats = nearest if exact(nearest) <= bound else nextafter(nearest, 0)
+
+    def admits(self, column: NDArray[np.int64 | np.float64]) -> NDArray[np.bool_]:
+        return column <= (self._for_floats if column.dtype.kind == "f" else self._for_ints)
+
+
+class Partition:
+    """Tells large, small and garbage items apart, from ε and the public facts."""
+
+    def __init__(
+        self, epsilon: float, total_profit: Number, total_weight: Number, capacity: Number
+    ) -> None:
+        exact_epsilon = checked_epsilon(epsilon)
+        self.epsilon = float(epsilon)
+        self.total_profit = total_profit
+        self.capacity = exact(capacity)
+        #: ⌊1/ε⌋, which is how many synthetic items stand for each A_k(I).
+        self.copies = 1 // exact_epsilon
+        #: A profit of ε² and an efficiency of ε², in the units of the instance.
+        self.small_profit = exact_epsilon**2 * exact(total_profit)
+        self.least_efficiency = float(self.small_profit / exact(total_weight or 1))
+        if not total_weight:
+            self.least_efficiency = inf
+        self._low_profit = _Bound(self.small_profit)
+        self._fitting = _Bound(self.capacity)
+
+    def large(self, items: Batch) -> NDArray[np.bool_]:
+        """L(I): profit above ε²."""
+        return ~self._low_profit.admits(items.profit) & self._fitting.admits(items.weight)
+
+    def small(self, items: Batch) -> NDArray[np.bool_]:
+        """S(I): profit at most ε², and efficiency at least ε²."""
+        usable = (items.profit > 0) & self._fitting.admits(items.weight)
+        efficient = efficiency(items) >= self.least_efficiency
+        return usable & self._low_profit.admits(items.profit) & efficient
+
+    def garbage(self, items: Batch) -> NDArray[np.bool_]:
+        """G(I): the rest, with every item that has no profit or is heavier than the capacity."""
+        return ~(self.large(items) | self.small(items))
+
+
+#: Run after run meets the same totals, and exact arithmetic would be most of a short run's time.
+partition_for = lru_cache(maxsize=64, typed=True)(Partition)
