@@ -83,8 +83,8 @@ class Graph(GraphInstance):
     def __setstate__(self, state: tuple[Any, ...]) -> None:
         starts, targets, self.labels = state
         # A memoryview gives plain ints, in under half the time that indexing an array takes.
-        self._starts = memoryview(np.ascontiguousarray(starts, np.int64))
-        self._targets = memoryview(np.ascontiguousarray(targets, np.int32))
+        self._starts = np.ascontiguousarray(starts, np.int64).data
+        self._targets = np.ascontiguousarray(targets, np.int32).data
         self.n = len(starts) - 1
         self.edges = len(targets) // 2
 

@@ -1,0 +1,101 @@
+"""Random greedy as an LCA, for maximal independent sets and maximal matchings.
+
+The shared seed gives every vertex, or every edge, a random rank. Greedy takes them in rank order,
+each unless it clashes with one already taken. A run works out only the part of that process on
+which its own answer depends (Nguyen and Onak), and looks at the lowest ranks first (Yoshida,
+Yamamoto and Ito).
+
+Neither strategy guesses. A run that needs more than its budget overruns, so every error is also
+counted in `over_budget`.
+"""
+
+from collections.abc import Sequence
+
+from lcasim.graphs.oracle import GraphOracle
+from lcasim.model.strategy import strategy
+
+_VECTOR_FROM = 16  # from about this many indices on, one array call is the faster way to hash
+
+
+def read_neighbors(oracle: GraphOracle, v: int) -> list[int]:
+    """All the neighbours of `v`, at a cost of 1 + degree(v)."""
+    return [oracle.neighbor(v, i) for i in range(oracle.degree(v))]
+
+
+def _ranks(oracle: GraphOracle, indices: Sequence[int], label: str) -> list[float]:
+    if len(indices) < _VECTOR_FROM or max(indices) >= 2**63:
+        return [oracle.hash(index, label) for index in indices]
+    ranks: list[float] = oracle.hash(indices, label).tolist()
+    return ranks
+
+
+@strategy(problems={"mis"})
+def greedy_mis(oracle: GraphOracle, query: int, *, memo: bool = True) -> bool:
+    """Random greedy: a vertex is in the set unless a neighbour of lower rank is.
+
+    A call on v reads its neighbours, for 1 + degree(v) probes. It then calls on those of lower
+    rank, lowest first, until one is in the set. With `memo`, a run calls on no vertex twice.
+    Without, it is the algorithm of Yoshida, Yamamoto and Ito, whose mean number of calls is at
+    most 1 + m/n. The answers are the same.
+    """
+
+    def call(rank: float, v: int) -> tuple[int, list[tuple[float, int]]]:
+        """The frame of a call: v, and its lower neighbours with the lowest last."""
+        neighbors = read_neighbors(oracle, v)
+        ranked = zip(_ranks(oracle, neighbors, "greedy-mis"), neighbors, strict=True)
+        return v, sorted((pair for pair in ranked if pair < (rank, v)), reverse=True)
+
+    known: dict[int, bool] = {}
+    stack = [call(oracle.hash(query, "greedy-mis"), query)]
+    in_set = False  # the answer about the vertex that was looked at last
+    while stack:
+        v, lower = stack[-1]
+        if in_set or not lower:
+            in_set = not in_set  # v is out if that neighbour is in, and in if none is left
+            stack.pop()
+            if memo:
+                known[v] = in_set
+        else:
+            rank, w = lower.pop()
+            if w in known:
+                in_set = known[w]
+            else:
+                stack.append(call(rank, w))
+    return in_set
+
+
+@strategy(problems={"matching"})
+def greedy_matching(oracle: GraphOracle, query: int) -> int | None:
+    """Random greedy: an edge is in the matching unless a touching edge of lower rank is.
+
+    From the query, follow each vertex's lowest edge to an unmatched neighbour. Ranks fall along
+    this chain, until an edge is the lowest at both its ends. Greedy takes that edge, so match its
+    ends and carry on from the vertex before them. A run reads no vertex's neighbours twice.
+    """
+    n = oracle.n
+    partner: dict[int, int] = {}
+    candidates: dict[int, list[int]] = {}  # neighbours, with the end of the lowest edge last
+
+    def first_choice(v: int) -> int | None:
+        if v not in candidates:
+            neighbors = read_neighbors(oracle, v)
+            edges = [v * n + w if v < w else w * n + v for w in neighbors]
+            ranked = zip(_ranks(oracle, edges, "greedy-matching"), neighbors, strict=True)
+            candidates[v] = [w for _, w in sorted(ranked, reverse=True)]
+        left = candidates[v]
+        while left and left[-1] in partner:
+            left.pop()
+        return left[-1] if left else None
+
+    chain = [query]
+    while chain:
+        v = chain[-1]
+        w = first_choice(v)
+        if w is None:  # only the query can run out: any other vertex has the one before it
+            return None
+        if len(chain) > 1 and w == chain[-2]:
+            partner[v], partner[w] = w, v
+            del chain[-2:]
+        else:
+            chain.append(w)
+    return partner[query]

@@ -1,0 +1,231 @@
+"""The lazily drawn adversaries, against eager constructions and NetworkX.
+
+The tests of distribution are seeded chi-squared tests at level 0.001.
+"""
+
+from collections import Counter
+from itertools import permutations, product
+from math import exp, log
+from random import Random
+
+import networkx as nx
+import numpy as np
+import pytest
+from scipy import stats
+
+import lcasim
+from adversaries import _lazy
+from adversaries.even_cycle import EvenCycle, anchor_coloring
+from adversaries.hidden_bridge import HiddenBridge, LazyCubic, bridge_search
+from lcasim.model.baselines import always_yes
+from lcasim.model.trial import Contest
+
+LEVEL = 0.001
+
+
+def draws(adversary, count):
+    rng = np.random.default_rng(1)
+    return (adversary.draw(rng) for _ in range(count))
+
+
+def read(instance, order):
+    return {v: tuple(instance.neighbor(v, i) for i in range(instance.degree(v))) for v in order}
+
+
+def read_regular(instance, degree):
+    """The whole graph, after checking that it is simple, symmetric, regular and unchanging."""
+    lists = read(instance, range(instance.n))
+    graph = nx.Graph(lists)
+    assert all(len(set(lists[v]) - {v}) == degree == graph.degree(v) for v in lists)
+    assert lists == read(instance, reversed(range(instance.n)))
+    assert instance.neighbor(0, degree) is None
+    return graph
+
+
+def assert_same_law(first, second):
+    """Outcomes seen fewer than 10 times are pooled."""
+    first, second = Counter(first), Counter(second)
+    common = [key for key, count in (first + second).items() if count >= 10]
+    table = [[c[key] for key in common] for c in (first, second)]
+    rare = [c.total() - sum(row) for c, row in zip((first, second), table, strict=True)]
+    if sum(rare):
+        table = np.column_stack([table, rare])
+    assert len(common) > 1
+    assert stats.chi2_contingency(table).pvalue > LEVEL
+
+
+def test_the_cycle_is_uniform_over_labels_orders_and_queries():
+    eager = set()
+    for ring, steps in product(permutations(range(4)), product([1, -1], repeat=4)):
+        lists = {
+            ring[p]: (ring[(p + step) % 4], ring[(p - step) % 4]) for p, step in enumerate(steps)
+        }
+        eager |= {(pair, *sorted(lists.items())) for pair in permutations(range(4), 2)}
+    lazy = Counter(
+        (case.queries, *sorted(read(case.instance, [2, 0, 3, 1]).items()))
+        for case in draws(EvenCycle(4), 12_000)
+    )
+    assert set(lazy) == eager
+    assert stats.chisquare(list(lazy.values())).pvalue > LEVEL
+
+
+def test_the_cycle_judge_follows_the_true_distance_which_is_uniform():
+    distances = Counter()
+    for case in draws(EvenCycle(10), 900):
+        graph = read_regular(case.instance, 2)
+        assert nx.is_connected(graph)
+        distance = nx.shortest_path_length(graph, *case.queries)
+        distances[distance] += 1
+        assert f"distance {distance}," in case.instance.describe()
+        for colors in product([False, True], repeat=2):
+            verdict = case.judge(case.instance, dict(zip(case.queries, colors, strict=True)))
+            assert verdict.right == ((sum(colors) + distance) % 2 == 0)
+    observed = [distances[d] for d in range(1, 6)]
+    assert stats.chisquare(observed, [200, 200, 200, 200, 100]).pvalue > LEVEL
+
+
+@pytest.mark.parametrize(("n", "count"), [(10, 300), (14, 100), (258, 20), (1002, 6)])
+def test_the_bridge_judge_agrees_with_networkx(n, count):
+    for case in draws(HiddenBridge(n), count):
+        graph = read_regular(case.instance, 3)
+        (edge,) = case.queries
+        assert case.instance.adjacent(*edge)
+        graph.remove_edge(*edge)
+        is_bridge = not nx.has_path(graph, *edge)
+        assert case.judge(case.instance, {edge: is_bridge})
+        assert not case.judge(case.instance, {edge: not is_bridge})
+        if is_bridge:
+            assert max(map(len, nx.connected_components(graph))) <= n // 2
+
+
+def test_drawing_one_edge_at_a_time_never_closes_off_a_side():
+    class Scripted(Random):
+        def randrange(self, stop):
+            return next(script, 3 * 20)
+
+    # The queried edge takes stubs 0 and 39. The next six edges make places 0 to 4 a half but for
+    # one edge, which is then offered (stub 14), and must be passed over for place 20.
+    script = iter([0, 0, 3, 6, 9, 12, 10, 13, 14])
+    graph = LazyCubic(26, False, Scripted(0), lazy_edges=10)
+    mates = [graph._reveal(stub) for stub in (1, 2, 4, 5, 7, 8, 11)]
+    assert mates == [3, 6, 9, 12, 10, 13, 3 * 20]
+
+
+def eager_cubic(n, is_bridge, rng):
+    """The textbook way: pair all stubs, and start again unless every condition holds."""
+    while True:
+        if is_bridge:
+            halves = [np.repeat(np.arange(n // 2), 3)[1:] + start for start in (0, n // 2)]
+            stubs = np.concatenate([[0, n // 2], *map(rng.permutation, halves)])
+        else:
+            stubs = rng.permutation(np.repeat(np.arange(n), 3))
+        u, v = np.sort(stubs.reshape(-1, 2)).T
+        if (u == v).any() or len(set((u * n + v).tolist())) < len(u):
+            continue
+        lists = [[] for _ in range(n)]
+        for a, b in zip(u.tolist(), v.tolist(), strict=True):
+            lists[a].append(b)
+            lists[b].append(a)
+        edge = stubs[:2].tolist()
+        if is_bridge or shape_around(lists.__getitem__, *edge, n)[0]:
+            return lists.__getitem__, *edge
+
+
+def shape_around(neighbors, u, v, depth):
+    """Without the edge: the distance from u to v if it is within `depth`, and the ball's size."""
+    seen, layer, distance = {u}, {u}, 0
+    for step in range(1, depth + 1):
+        layer = {w for x in layer for w in neighbors(x) if (x, w) != (u, v)} - seen
+        seen |= layer
+        distance = step if v in layer else distance
+    return distance, len(seen)
+
+
+@pytest.mark.parametrize("is_bridge", [False, True])
+@pytest.mark.parametrize(("n", "depth", "count"), [(14, 2, 800), (258, 4, 600)])
+def test_the_cubic_graph_looks_like_the_eager_one(n, depth, count, is_bridge):
+    """At n = 258 these balls pass from edges drawn singly into those drawn all at once."""
+    rng = np.random.default_rng(2)
+    eager = [shape_around(*eager_cubic(n, is_bridge, rng), depth) for _ in range(count)]
+    lazy = [
+        shape_around(lambda v, g=case.instance: read(g, [v])[v], *case.queries[0], depth)
+        for case in draws(HiddenBridge(n), 2 * count)
+        if case.instance.is_bridge == is_bridge
+    ]
+    assert_same_law(eager, lazy)
+
+
+def test_labels_and_neighbour_orders_say_nothing_of_the_answer():
+    n = 1002
+    seen = {False: [], True: []}
+    for case in draws(HiddenBridge(n), 4000):
+        u, v = case.queries[0]
+        ends = read(case.instance, [u, v])
+        beyond = next(w for w in ends[u] if w != v)
+        halves = tuple(2 * w // n for w in (u, v, beyond))
+        seen[case.instance.is_bridge].append((*halves, ends[u].index(v), ends[v].index(u)))
+    assert stats.binomtest(len(seen[True]), 4000).pvalue > LEVEL
+    for outcomes in seen.values():
+        assert len(Counter(outcomes)) == 8 * 9
+        assert stats.chisquare(list(Counter(outcomes).values())).pvalue > LEVEL
+
+
+PAIRINGS = [(EvenCycle, anchor_coloring), (HiddenBridge, bridge_search)]
+
+
+@pytest.mark.parametrize(("kind", "lca"), PAIRINGS)
+def test_enough_budget_is_always_right_and_none_is_a_guess(kind, lca):
+    assert Contest(kind(30), lca, 4 * 30).play(0, 200).errors == 0
+    for blind in (Contest(kind(10**18 - 2), lca, 20), Contest(kind(1002), always_yes, 0)):
+        tally = blind.play(0, 600)
+        assert tally.over_budget == 0
+        assert stats.binomtest(tally.errors, 600).pvalue > LEVEL
+
+
+@pytest.mark.parametrize("n", [50, 200])
+def test_anchors_agree_as_often_as_the_two_walks_overlap(n):
+    """A walk covers a share f of the cycle. The lowest rank in either is in both, or it's a guess.
+
+    The tolerance is three standard errors.
+    """
+    f = 2 / 3
+    overlap = 4 * f * log(1 / f) - 2 * (1 - f) + (2 * f - 1) ** 2  # mean of |A ∩ B| / |A ∪ B|
+    tally = Contest(EvenCycle(n), anchor_coloring, n).play(0, 600)
+    assert tally.errors / 600 == pytest.approx((1 - overlap) / 2, abs=0.052)
+
+
+@pytest.mark.parametrize(("n", "q"), [(1002, 200), (16002, 800)])
+def test_the_searches_meet_as_the_birthday_bound_says(n, q):
+    """They follow q/2 new stubs, and the other side has q/8 of all 3n open on average.
+
+    The tolerance is three standard errors.
+    """
+    tally = Contest(HiddenBridge(n), bridge_search, q).play(0, 600)
+    assert tally.errors / 600 == pytest.approx(exp(-(q**2) / (48 * n)) / 2, abs=0.051)
+
+
+@pytest.mark.parametrize("kind", [EvenCycle, HiddenBridge])
+def test_describing_an_instance_does_not_change_it(kind):
+    (plain,), (described,) = draws(kind(302), 1), draws(kind(302), 1)
+    assert "302 vertices" in described.instance.describe()
+    assert read(plain.instance, range(302)) == read(described.instance, range(302))
+
+
+def test_a_trial_that_would_fill_the_memory_is_skipped(monkeypatch):
+    monkeypatch.setattr(_lazy, "MAX_REVEALED", 100)
+    with pytest.raises(lcasim.CannotRun, match="smaller budget"):
+        Contest(EvenCycle(10**12), anchor_coloring, 10**12).play(0, 1)
+
+
+@pytest.mark.parametrize(
+    ("kind", "n", "message"),
+    [
+        (EvenCycle, 7, "even"),
+        (EvenCycle, 2, "at least 4"),
+        (HiddenBridge, 1000, "Try 1002"),
+        (HiddenBridge, 6, "at least 10"),
+    ],
+)
+def test_impossible_sizes_are_refused(kind, n, message):
+    with pytest.raises(ValueError, match=message):
+        kind(n)
