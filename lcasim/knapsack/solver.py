@@ -48,9 +48,16 @@ class _Flip(NamedTuple):
 
 
 def solve(
-    profit: NDArray[Any], weight: NDArray[Any], capacity: int, want_items: bool = False
+    profit: NDArray[Any],
+    weight: NDArray[Any],
+    capacity: int,
+    want_items: bool = False,
+    effort: int | None = None,
 ) -> Solution:
-    """Bounds on the best profit within `capacity`. Arrays hold int64 or Python ints."""
+    """Bounds on the best profit within `capacity`. Arrays hold int64 or Python ints.
+
+    With `effort`, make one search of at most that many states, and settle for its bounds.
+    """
     chosen = (weight == 0) & (profit > 0)
     free = whole_sum(profit[chosen])
     useful = np.flatnonzero((profit > 0) & (weight > 0) & (weight <= capacity))
@@ -61,11 +68,11 @@ def solve(
     # Common factors hide from the bound that some totals cannot be reached.
     unit, grain = int(np.gcd.reduce(profit)), int(np.gcd.reduce(weight))
     search = _Search(profit // unit, weight // grain, capacity // grain)
-    proven = search.flip_near_the_break(_QUICK_STATES)
-    if not proven and not want_items:
+    proven = search.flip_near_the_break(_QUICK_STATES if effort is None else effort)
+    if not proven and effort is None and not want_items:
         proven = search.fill_table()
     # On a huge instance the bounds are already within one item in a million.
-    if not proven and len(useful) <= _MAX_CANDIDATES:
+    if not proven and effort is None and len(useful) <= _MAX_CANDIDATES:
         proven = search.flip_near_the_break(_MAX_STATES)
     chosen[useful] = search.best_items
     high = search.best if proven else search.upper_bound

@@ -1,0 +1,90 @@
+"""What one run's samples show: the items seen, and how many unseen items each stands for."""
+
+from dataclasses import dataclass
+from math import sqrt
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lcasim.knapsack.numbers import Number, exact
+from lcasim.knapsack.oracle import KnapsackOracle
+from lcasim.knapsack.records import Batch
+
+Floats = NDArray[np.float64]
+Mask = NDArray[np.bool_]
+
+#: More than the relative error of any sum of floats here.
+FLOAT_ERROR = 1e-9
+_MISS_RISK = 0.1  # a run misses a sure item with probability at most this ÷ √samples
+
+
+@dataclass(frozen=True)
+class Survey:
+    """The distinct items of a sample. Each array has one entry for each of them."""
+
+    items: Batch
+    profit: Floats
+    weight: Floats
+    #: The item has some weight, and no more than the capacity. Only these need a decision.
+    open: Mask
+    #: Every run sees the item, and knows that every run does.
+    sure: Mask
+    #: The number of unseen items like it.
+    stands_for: Floats
+    samples: int
+    total_profit: float
+    total_weight: float
+
+    @classmethod
+    def draw(cls, oracle: KnapsackOracle) -> "Survey":
+        """Spend the whole budget, which must be at least 1."""
+        samples, total_profit = oracle.remaining, float(oracle.total_profit)
+        items, _ = oracle.sample_counts(samples)
+        profit, weight = items.profit.astype(float), items.weight.astype(float)
+        with np.errstate(divide="ignore"):  # one item may hold all the profit
+            log_miss = samples * np.log1p(-np.minimum(profit / total_profit, 1))
+        miss = np.exp(log_miss)
+        sure = _sure_items(miss, _MISS_RISK / sqrt(samples))
+        # Horvitz–Thompson: an item seen with probability π stands for (1 − π)/π unseen ones. The
+        # unseen profit is known, so scale to it. That removes much of the variance.
+        odds = np.where(sure, 0, miss / -np.expm1(log_miss))
+        unseen_profit = max(0.0, total_profit - profit.sum())
+        stands_for = odds / ((odds * profit).sum() or 1) * unseen_profit
+        is_open = (items.weight > 0) & at_most(items.weight, oracle.capacity)
+        totals = total_profit, float(oracle.total_weight)
+        return cls(items, profit, weight, is_open, sure, stands_for, samples, *totals)
+
+    @property
+    def sample_profit(self) -> float:
+        """The profit that one sample stands for."""
+        return self.total_profit / self.samples
+
+    def outside(self, items: Mask | slice = slice(None)) -> tuple[float, float]:
+        """The total profit and weight of everything but these items."""
+        return (
+            max(0.0, self.total_profit - float(self.profit[items].sum())),
+            max(0.0, self.total_weight - float(self.weight[items].sum())),
+        )
+
+
+def _sure_items(miss: Floats, risk: float) -> Mask:
+    """The items least likely to be missed, for as long as those chances sum to at most `risk`.
+
+    All runs that see these items stop at the same place: if a run missed the item that would
+    have passed the limit, whichever comes next in that run passes it too.
+    """
+    candidates = np.flatnonzero(miss <= risk)
+    candidates = candidates[np.argsort(miss[candidates], kind="stable")]
+    sure = np.zeros(len(miss), dtype=bool)
+    sure[candidates[np.cumsum(miss[candidates]) <= risk]] = True
+    return sure
+
+
+def at_most(weight: NDArray[Any], capacity: Number) -> Mask:
+    """Whether each weight is within the capacity, exactly. NumPy would round a large integer."""
+    limit = exact(capacity)
+    if weight.dtype.kind != "f":
+        return weight <= int(limit)
+    nearest = float(capacity)
+    return weight <= nearest if exact(nearest) <= limit else weight < nearest
