@@ -27,7 +27,7 @@ _INSTANCES = {
 class TiedItems(lcasim.WholeKnapsack):
     """Equal efficiencies, on which LCA-KP as printed takes nothing, or overfills.
 
-    With ties = "printed", lca-kp takes nothing of "worthless" at any epsilon, and overfills
+    With ties = "printed", lca-kp takes nothing of "worthless" at epsilon ≥ 0.01, and overfills
     "overfull" at epsilon = 0.1. The whole solution must be worth alpha·OPT − beta. By default
     that is the promise of Theorem 4.1 at epsilon = 0.05 for "worthless", beta = 0.3, and at
     epsilon = 0.1 for "overfull", beta = 0.6, which asks only that the solution fit.
