@@ -58,6 +58,10 @@ class Game:
     #: Whether the adversary gave exact probabilities.
     exact: bool
 
+    @property
+    def has_single_queries(self) -> bool:
+        return all(len(runs) == 1 for runs in self.runs)
+
 
 def too_large(adversary: Adversary, size: str, limit: int) -> NoReturn:
     raise InputError(
@@ -114,8 +118,8 @@ def _weights(adversary: Adversary, chances: list[Any]) -> tuple[list[int], bool]
             raise InputError(f"{where} gave the probability {chance!r}: it must be from 0 to 1")
     exact = all(isinstance(chance, Rational) for chance in chances)
     shares = [Fraction(plain(c)) if isinstance(c, Rational) else simplest(c) for c in chances]
-    total = sum(shares)
-    if abs(total - 1) > (0 if exact else _FLOAT_SLACK):
+    total = sum(shares, Fraction(0))
+    if total != 1 and (exact or abs(float(total) - 1) > _FLOAT_SLACK):
         shown = total if exact else float(total)
         raise InputError(f"the probabilities from {where} sum to {shown}, and must sum to 1")
     scale = lcm(*{share.denominator for share in shares})

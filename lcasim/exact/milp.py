@@ -9,18 +9,15 @@ has a variable z(c, t) for each right tuple t of answers, and e(c) for being wro
 The objective is Σ_c P(c)·e(c). By Yao's principle, no randomised strategy does better.
 """
 
-import ctypes
-import os
-import sys
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Iterable
 from fractions import Fraction
 from math import ceil, gcd, inf, isfinite
 
 import numpy as np
 
 from lcasim.exact.game import Game
+from lcasim.exact.highs import call_highs
 from lcasim.exact.states import Policy, States, members
 
 # The objective counts in units of at least 10^-8, which is well above HiGHS's tolerances.
@@ -30,16 +27,16 @@ _SLACK_UNITS = Fraction(1, 20)
 
 class _Program:
     def __init__(self) -> None:
-        self.integral: list[bool] = []
+        self.size = 0
         self.rows: list[int] = []
         self.columns: list[int] = []
         self.signs: list[int] = []
         self.low: list[float] = []
         self.high: list[float] = []
 
-    def variables(self, count: int, integral: bool = True) -> range:
-        self.integral += [integral] * count
-        return range(len(self.integral) - count, len(self.integral))
+    def variables(self, count: int) -> range:
+        self.size += count
+        return range(self.size - count, self.size)
 
     def require(self, low: float, plus: Iterable[int], minus: Iterable[int], high: float) -> None:
         """low ≤ Σ plus − Σ minus ≤ high."""
@@ -83,7 +80,7 @@ def _add_cases(program: _Program, game: Game, says: _Says) -> Counter[int]:
         )
         if signature not in seen:
             (seen[signature],) = program.variables(1)
-            z = dict(zip(sorted(allowed), program.variables(len(allowed), False), strict=True))
+            z = dict(zip(sorted(allowed), program.variables(len(allowed)), strict=True))
             program.require(1, [seen[signature], *z.values()], [], 1)
             for k in range(len(runs)):
                 for pick in sorted({right[k] for right in z}):
@@ -91,23 +88,6 @@ def _add_cases(program: _Program, game: Game, says: _Says) -> Counter[int]:
                     program.require(-inf, agreeing, says[number, k, pick], 0)
         weights[seen[signature]] += game.weights[number]
     return weights
-
-
-@contextmanager
-def quiet() -> Iterator[None]:
-    """Keep HiGHS off standard output, where it leaves stray lines even when told not to log."""
-    if sys.stdout is not None:
-        sys.stdout.flush()
-    with open(os.devnull, "wb") as nowhere:
-        original = os.dup(1)
-        os.dup2(nowhere.fileno(), 1)
-        try:
-            yield
-        finally:
-            with suppress(OSError, TypeError):  # Windows has no C library of this name
-                ctypes.CDLL(None).fflush(None)
-            os.dup2(original, 1)
-            os.close(original)
 
 
 def solve(game: Game, forest: list[States], seconds: float) -> tuple[list[Policy] | None, Fraction]:
@@ -121,7 +101,7 @@ def solve(game: Game, forest: list[States], seconds: float) -> tuple[list[Policy
     weights = _add_cases(program, game, says)
     all_units = sum(game.weights) // gcd(*weights.values())
     units = min(all_units, _MOST_UNITS)
-    costs = np.zeros(len(program.integral))
+    costs = np.zeros(program.size)
     for variable, weight in weights.items():
         costs[variable] = Fraction(weight * units, sum(game.weights))
     # Older versions of SciPy take only 32-bit indices.
@@ -129,15 +109,15 @@ def solve(game: Game, forest: list[States], seconds: float) -> tuple[list[Policy
     matrix = csc_array(
         (np.array(program.signs, float), places), shape=(len(program.low), len(costs))
     )
-    with quiet():
-        result = milp(
-            costs,
-            constraints=LinearConstraint(matrix, program.low, program.high),
-            integrality=np.array(program.integral, int),
-            bounds=Bounds(0, 1),
-            # By default HiGHS stops at a gap of 10^-4, and calls that optimal.
-            options={"time_limit": seconds, "mip_rel_gap": 0.0},
-        )
+    result = call_highs(
+        milp,
+        costs,
+        constraints=LinearConstraint(matrix, program.low, program.high),
+        integrality=np.ones(program.size, int),
+        bounds=Bounds(0, 1),
+        # By default HiGHS stops at a gap of 10^-4, and calls that optimal.
+        options={"time_limit": seconds, "mip_rel_gap": 0.0},
+    )
     if result.status not in (0, 1):
         raise RuntimeError(f"HiGHS failed: {result.message}")
     bound = Fraction(0)

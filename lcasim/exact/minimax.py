@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 
 from lcasim.exact.game import Game, simplest
-from lcasim.exact.milp import quiet
+from lcasim.exact.highs import call_highs
 from lcasim.exact.responses import loss, respond, wrong_cases
 from lcasim.exact.states import Policy, States
 
@@ -34,19 +34,25 @@ def _equilibrium(wrong: list[list[bool]]) -> tuple[list[int], list[int], float]:
 
     losses = np.array(wrong, dtype=float).T
     cases, strategies = losses.shape
-    with quiet():
-        result: Any = linprog(
-            np.r_[np.zeros(strategies), 1],
-            A_ub=np.c_[losses, -np.ones(cases)],
-            b_ub=np.zeros(cases),
-            A_eq=np.r_[np.ones(strategies), 0][None],
-            b_eq=np.ones(1),
-            bounds=[(0, None)] * strategies + [(None, None)],
-            method="highs-ds",
-        )
+    result = call_highs(
+        linprog,
+        np.r_[np.zeros(strategies), 1],
+        A_ub=np.c_[losses, -np.ones(cases)],
+        b_ub=np.zeros(cases),
+        A_eq=np.r_[np.ones(strategies), 0][None],
+        b_eq=np.ones(1),
+        bounds=[(0, None)] * strategies + [(None, None)],
+        method="highs-ds",
+    )
     if not result.success:
         raise RuntimeError(f"HiGHS failed: {result.message}")
     return _whole_weights(result.x[:-1]), _whole_weights(-result.ineqlin.marginals), result.fun
+
+
+def _tie_breakers(wrong: list[list[bool]], cases: int) -> list[int]:
+    """Weights that favour the cases which the strategies so far have seldom got right."""
+    wins = [sum(not mistakes[case] for mistakes in wrong) for case in range(cases)]
+    return [2**20 // (1 + count) ** 2 for count in wins]
 
 
 def solve(game: Game, forest: list[States], deadline: float) -> tuple[Mixture, Fraction]:
@@ -55,7 +61,12 @@ def solve(game: Game, forest: list[States], deadline: float) -> tuple[Mixture, F
     wrong: list[list[bool]] = []
     hardest, mixture, value, bound = [1] * len(game.weights), [1], 2.0, Fraction(0)
     while True:
-        response = respond(game, forest, hardest)
+        # The dual ignores most cases. Among its many best responses, one that is also right on
+        # those cases brings the end much nearer.
+        others = _tie_breakers(wrong, len(hardest))
+        scale = sum(others) + 1
+        weights = [weight * scale + other for weight, other in zip(hardest, others, strict=True)]
+        response = respond(game, forest, weights)
         mistakes = wrong_cases(game, forest, response)
         bound = max(bound, Fraction(loss(hardest, mistakes), sum(hardest)))
         if wrong and (bound >= value - _LP_ERROR or mistakes in wrong or monotonic() > deadline):

@@ -91,7 +91,8 @@ def best_strategy(
     if reason := adversary.refuses(frozenset({"probe"})):
         raise InputError(f"{name} refuses probing strategies: {reason}")
     game = tabulate(adversary, budget)
-    if worst_case and (queries := max(map(len, game.runs))) > 1:
+    if worst_case and not game.has_single_queries:
+        queries = max(map(len, game.runs))
         raise InputError(f"the worst case is solved for one query a case; {name} asks {queries}")
     forest = explore(adversary, game, budget)
     solve = minimax.solve if worst_case else _least_mean_error
@@ -123,7 +124,7 @@ def best_strategy(
 def _least_mean_error(
     game: Game, forest: list[States], deadline: float
 ) -> tuple[Mixture, Fraction]:
-    if all(len(runs) == 1 for runs in game.runs):
+    if game.has_single_queries:
         policies = respond(game, forest, game.weights)
         lost = loss(game.weights, wrong_cases(game, forest, policies))
         return [(Fraction(1), policies)], Fraction(lost, sum(game.weights))

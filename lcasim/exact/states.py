@@ -19,6 +19,7 @@ from lcasim.exact.game import Call, Game, Root, too_large
 from lcasim.model.adversary import Adversary
 
 MAX_MOVES = 500_000
+MAX_TERMS = 2_000_000
 _ESTIMATE_SLACK = 20  # an estimate may be too high, so only a gross one refuses the game
 
 _Split = tuple[Call, tuple[int, ...]]  # a call, and the sets of cases that its replies leave
@@ -125,12 +126,13 @@ class States:
         """The policy that gains most, where answer a gains `gains[a][b]` on the root's case b."""
         values: list[Any] = [0] * len(self.states)
         policy = [0] * len(self.states)
+        at_stake = sum(1 << bit for bit, row in enumerate(zip(*gains, strict=True)) if any(row))
         for number in self._upward:
             state = self.states[number]
             if state.probes:
                 options = [sum([values[s] for s in onward]) for _, onward in state.probes]
             else:
-                bits = list(members(state.cases))
+                bits = list(members(state.cases & at_stake))
                 options = [sum([gains[pick][bit] for bit in bits]) for pick in state.answers]
             values[number] = max(options)
             policy[number] = options.index(values[number])
@@ -171,4 +173,8 @@ def explore(adversary: Adversary, game: Game, budget: int) -> list[States]:
         moves += states.explore(budget, MAX_MOVES - moves)
         if moves > MAX_MOVES:
             too_large(adversary, f"more than {MAX_MOVES:,} moves at budget {budget:,}", MAX_MOVES)
+    if not game.has_single_queries:
+        terms = sum(s.cases.bit_count() * len(s.answers) for tree in forest for s in tree.states)
+        if terms > MAX_TERMS:
+            too_large(adversary, f"{terms:,} terms in its MILP at budget {budget:,}", MAX_TERMS)
     return forest

@@ -1,0 +1,45 @@
+"""`lcasim optimum`, as a user types it."""
+
+import json
+
+import pytest
+import typer
+from typer.testing import CliRunner
+
+import lcasim
+from lcasim.cli.optimum import optimum
+
+
+def invoke(line):
+    app = typer.Typer()
+    app.command()(optimum)
+    return CliRunner().invoke(app, line.split(), catch_exceptions=False)
+
+
+def test_json_is_all_of_standard_output(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    printed = json.loads(invoke("random-pair n=5 --budget 20% --json --trees --save b.py").stdout)
+    assert (printed["error"], printed["lower_bound"], printed["proven"]) == (0.15, 0.15, True)
+    assert printed["error_exact"] == "3/20"
+    assert "probe(" in printed["trees"]
+    assert "def best(" in (tmp_path / "b.py").read_text()
+
+
+def test_the_worst_case_in_words():
+    assert invoke("or-exact n=9 --budget 4 --worst-case").stdout == (
+        "Least worst-case error of any probing strategy at budget 4: 1/3 = 0.333333, proven.\n"
+    )
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ("--save best.txt", "must end in .py"),
+        ("--save no/such/best.py", "there is no folder"),
+        ("--time-limit 0", "time limit must be above 0"),
+        ("--time-limit nan", "time limit must be above 0"),
+    ],
+)
+def test_bad_options(options, message):
+    with pytest.raises(lcasim.InputError, match=message):
+        invoke(f"or-exact n=4 --budget 1 {options}")
