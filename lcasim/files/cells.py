@@ -13,6 +13,7 @@ from lcasim.model.errors import InputError
 #: The separator that stands for any run of spaces and tabs.
 SPACE = " "
 _CHUNK = 500  # rows held as lists at one time; more only keeps the garbage collector busy
+_NO_BREAK_GROUP = re.compile(r"\d[\xa0\u202f]\d{3}")
 _SPACED_NUMBERS = re.compile(r'[\d"][ \t]+[-\d".]')
 
 
@@ -35,7 +36,7 @@ class Column:
 
     def find(self, pattern: re.Pattern[str]) -> int | None:
         """The first row where `pattern` matches, in the cell or from the newline before it."""
-        match = pattern.search(self.text, 0, len(self.text))
+        match = pattern.search(self.text)
         if match is None or match.start() == len(self.text) - 1:
             return None
         return self.text.count("\n", 0, match.start() + 1) - 1
@@ -52,6 +53,8 @@ def separator_of(lines: Lines) -> str:
     head = lines.texts[:HEAD]
     if any(";" in text for text in head):
         return ";"
+    if any("\t" in text and _NO_BREAK_GROUP.search(text) for text in head):
+        return "\t"
     # In "1,5 2,5" the commas are decimal marks.
     commas = sum("," in text for text in head)
     spaces = sum(bool(_SPACED_NUMBERS.search(text)) for text in head)

@@ -7,6 +7,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import compress, repeat
+from operator import not_
 from os import PathLike
 from pathlib import Path
 from typing import Self
@@ -23,10 +24,12 @@ MAX_LINES = 25_000_000
 HEAD = 200
 
 _BLANK = ' \t\f\v\xa0,;"`'  # a spreadsheet saves an empty row as bare separators
-_COMMENT = ("#", "%", "//", '"#', '"%')
+_COMMENT_MARKS = ("#", "%", "//")
+_SPREADSHEET_ERROR = r"#(N/A|NV|[A-Z][A-Z/0]+[!?]|#{2,}(?=[,;\t]+\d))"
+_COMMENT = re.compile(rf'[\s"]*(?!{_SPREADSHEET_ERROR})(#|%|//)')
 _TRAILING_COMMENT = re.compile(r"\s+(#|%|//)\s.*")
-_STARTS_AS_NUMBER = re.compile(r'[\s",;]*[-+−]?(\.?\d|(nan|inf|infinity|n/?a)\b)', re.IGNORECASE)
-_WORD = re.compile(r"\b(?!inf|null|none)[^\W\d_]{4}", re.IGNORECASE)
+_STARTS_AS_NUMBER = re.compile(r'[\s",;]*[-+−]?(\.?\d|#|(nan|inf|infinity|n/?a)\b)', re.IGNORECASE)
+_WORD = re.compile(r"(?<!#)\b(?!inf|null|none)[^\W\d_]{4}", re.IGNORECASE)
 
 
 def quoted(text: str) -> str:
@@ -39,7 +42,7 @@ def notice(message: str) -> None:
 
 
 def is_comment(text: str) -> bool:
-    return text.lstrip().startswith(_COMMENT)
+    return bool(_COMMENT.match(text))
 
 
 def is_title(text: str) -> bool:
@@ -89,11 +92,11 @@ class Lines:
     @cached_property
     def has_comment_marks(self) -> bool:
         joined = "".join(self.texts)
-        return any(mark in joined for mark in _COMMENT)
+        return any(mark in joined for mark in _COMMENT_MARKS)
 
     @cached_property
     def _uncommented(self) -> Self:
-        kept = self.where([not text.lstrip().startswith(_COMMENT) for text in self.texts])
+        kept = self.where(map(not_, map(_COMMENT.match, self.texts)))
         if not kept.has_comment_marks:
             return kept
         texts = tuple(_TRAILING_COMMENT.sub("", text) for text in kept.texts)

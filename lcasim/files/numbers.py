@@ -20,6 +20,7 @@ _SAFE_INT_DIGITS, _SAFE_FLOAT_DIGITS, _LONGEST_CELL = 18, 15, 100
 _NUMBER = r"\+?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?0*[0-9]{1,2})?"
 _NOT_A_NUMBER = re.compile(rf"\n(?!{_NUMBER}\n)")
 _SIXTEEN_DIGITS = re.compile(r"[1-9](?:\.?[0-9]){14,}\.?[1-9]")
+_TWO_POINTS = re.compile(r"\.[0-9]{3}\.")
 _SPACES = "\xa0\u202f\u2009 '’"  # these group thousands, and are never a decimal mark
 
 
@@ -76,12 +77,11 @@ def _first(columns: Sequence[Column], pattern: re.Pattern[str]) -> tuple[Column,
 
 
 def _decimal_mark(columns: Sequence[Column], separator: str) -> str:
-    with_commas = [column for column in columns if "," in column.text]
-    # Spreadsheets that write 1.234 for 1234 separate their cells by semicolons or tabs.
-    if not with_commas and separator not in ";\t":
-        return "."
     marked = [column for column in columns if "," in column.text or "." in column.text]
-    point, comma = _first(marked, _PROOF_OF["."]), _first(marked, _PROOF_OF[","])
+    with_commas = [column for column in marked if "," in column.text]
+    point = _first(marked, _PROOF_OF["."])
+    candidates = [c for c in marked if "," in c.text or _TWO_POINTS.search(c.text)]
+    comma = _first(candidates, _PROOF_OF[","])
     if point and comma:
         other = f"{quoted(point[0].cell(point[1]))} on line {point[0].lines.numbers[point[1]]}"
         raise comma[0].error(comma[1], f"and {other} use different decimal marks. Use one")
@@ -89,10 +89,14 @@ def _decimal_mark(columns: Sequence[Column], separator: str) -> str:
         return "." if point else ","
     if doubt := _first(with_commas, _ONE_GROUP[","]):
         raise _ambiguous(*doubt)
-    if doubt := _first(marked, _ONE_GROUP["."]):
-        if separator == ";":
+    if separator != "," and (doubt := _first(marked, _ONE_GROUP["."])):
+        # Spreadsheets that write 1.500 for 1500 use semicolons or tabs, and write 35 as 35.
+        tabs = "\t" in doubt[0].lines.texts[doubt[1]]
+        mixed = any(column.text.count(".") < len(column.lines) for column in marked)
+        if separator == ";" or (tabs and mixed):
             raise _ambiguous(*doubt)
-        notice(f"{doubt[0].error(doubt[1], 'was read with a decimal point, not as thousands.')}")
+        if tabs or mixed:
+            notice(str(doubt[0].error(doubt[1], "is read with a decimal point, not as thousands.")))
     return "."
 
 

@@ -54,23 +54,25 @@ def marked_layout(lines: Lines) -> str | None:
 def detect(lines: Lines) -> str:
     if layout := marked_layout(lines):
         return layout
-    if metis.is_valid(lines):
-        return "metis"
     rows = lines.without_comments()
     rows = rows[edge_list.first_row(rows) :]
     if not rows or rows.texts[0].rstrip().endswith("}"):
         return "snap"
     separator = separator_of(rows)
     first, *rest = [split(text, separator) for text in rows.texts[:HEAD]]
-    if _counts_the_rest(first, rest, len(rows) - 1):
+    counts = _counts_the_rest(first, rest, len(rows) - 1)
+    # An odd row or two is a damaged edge list. Many are METIS, whose reader checks the rest.
+    odd = sum(len(cells) != len(first) for cells in rest)
+    ragged = len(first) > 1 and odd > max(1, len(rest) / 4)
+    if (ragged and not counts) or metis.is_valid(lines):
+        return "metis"
+    if counts:
         raise rows.error(
             0,
             f"{quoted(rows.texts[0])} may be an edge, or count the vertices and edges below. If it "
             "is an edge, give the option `format` as snap. If not, put # before it",
         )
-    # Ragged rows are a damaged METIS file, and its reader will say where.
-    alike = sum(len(cells) == len(first) for cells in rest)
-    return "metis" if len(first) > 1 and len(rest) > 2 and 2 * alike < len(rest) else "snap"
+    return "snap"
 
 
 def _counts_the_rest(first: list[str], rest: list[list[str]], count: int) -> bool:

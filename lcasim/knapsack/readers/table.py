@@ -19,6 +19,8 @@ class _Header(NamedTuple):
     row: int
     separator: str
     names: list[str]
+    #: For each column: "profit", "weight" or None.
+    roles: list[str | None]
 
 
 def _roles(names: list[str]) -> list[str | None]:
@@ -35,7 +37,7 @@ def find_header(lines: Lines) -> _Header | None:
             names = split(re.sub(r"^\s*# +", "", text), separator)
             if {"profit", "weight"} <= set(_roles(names)):
                 if header is None or not is_comment(text) or is_comment(lines.texts[header.row]):
-                    header = _Header(row, separator, names)
+                    header = _Header(row, separator, names, _roles(names))
                 break
         else:
             if header and _is_item(text, header):
@@ -44,8 +46,19 @@ def find_header(lines: Lines) -> _Header | None:
 
 
 def _is_item(text: str, header: _Header) -> bool:
-    cells = zip(split(text, header.separator), _roles(header.names), strict=False)
-    return sum(bool(role and re.fullmatch(r"[-+#\d.,eE]*\d", cell)) for cell, role in cells) >= 2
+    """Whether a number stands where the profit or the weight belongs."""
+    cells = zip(split(text, header.separator), header.roles, strict=False)
+    return any(role and re.fullmatch(r"[-+\d.,eE]*\d", cell) for cell, role in cells)
+
+
+def _without_comments(rows: Lines, header: _Header) -> Lines:
+    """An item may well be called "#3", so a comment is a marked line that cannot be an item."""
+    if not rows.has_comment_marks:
+        return rows
+    rows = rows.where(not is_comment(text) or _is_item(text, header) for text in rows.texts)
+    if marked := rows.where(map(is_comment, rows.texts)):
+        notice(f"{marked.place(0)}: lines such as {quoted(marked.texts[0])} are read as items.")
+    return rows
 
 
 def read_table(lines: Lines) -> list[Fields]:
@@ -55,17 +68,14 @@ def read_table(lines: Lines) -> list[Fields]:
             f"{lines.path}: no line names both a profit (or value) and a weight column"
         )
     lines = lines.below(header.row)
-    roles = _roles(header.names)
+    roles = header.roles
     for role in ("profit", "weight"):
         rivals = [
             quoted(name) for name, its in zip(header.names, roles, strict=True) if its == role
         ]
         if len(rivals) > 1:
             raise lines.error(0, f"{' and '.join(rivals)} could each be the {role}. Rename one")
-    rows = join_quoted_lines(lines[1:], header.separator)
-    if rows.has_comment_marks:
-        # An item may well be called "#3".
-        rows = rows.where(not is_comment(text) or _is_item(text, header) for text in rows.texts)
+    rows = _without_comments(join_quoted_lines(lines[1:], header.separator), header)
     if not rows:
         raise lines.error(0, "there are no items under this header")
     require_at_most_limit(rows)

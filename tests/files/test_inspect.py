@@ -1,0 +1,130 @@
+"""`lcasim inspect`: exact figures, and telling a knapsack from a graph."""
+
+import json
+from decimal import Decimal
+
+import pytest
+import typer
+from typer.testing import CliRunner
+
+from lcasim import InputError
+from lcasim.cli.inspect import inspect
+from lcasim.knapsack import solver
+
+app = typer.Typer()
+app.command()(inspect)
+
+
+@pytest.fixture
+def run(tmp_path):
+    def run(text, *options):
+        (tmp_path / "file").write_text(text)
+        return CliRunner().invoke(app, [str(tmp_path / "file"), *options], catch_exceptions=False)
+
+    return run
+
+
+@pytest.fixture
+def facts(run):
+    def facts(text, *options):
+        rows = run(text, "--json", *options).stdout.splitlines()
+        return [json.loads(row, parse_float=Decimal) for row in rows]
+
+    return facts
+
+
+def test_the_figures_of_a_knapsack(facts, run):
+    text = "4 0.3\n1 0.1\n2 0.2\n3.5 0.4\n3 0.3\n"
+    (found,) = facts(text)
+    assert found == {
+        "kind": "knapsack",
+        "format": "pairs",
+        "instance": 1,
+        "name": None,
+        "n": 4,
+        "capacity": Decimal("0.3"),
+        "total_profit": Decimal("9.5"),
+        "total_weight": 1,
+        "tied_share": Decimal("0.75"),
+        "optimum": 3,
+        "lower_bound": 3,
+        "upper_bound": 3,
+        "stated_optimum": None,
+    }
+    assert "3 (proven)" in run(text).stdout
+
+
+def test_whole_numbers_keep_every_digit(facts):
+    huge = 9 * 10**18 + 1
+    (found,) = facts(f"value,weight\n{huge},{huge}\n{huge},{huge}\n", "--capacity", str(2 * huge))
+    assert found["optimum"] == found["capacity"] == 2 * huge
+    assert isinstance(found["optimum"], int)
+
+
+def test_each_instance_has_a_line_and_a_wrong_stated_optimum_a_warning(facts, run):
+    text = "a\nn 1\nc 5\nz 7\n1,7,5\n-----\nb\nn 2\nc 9\nz 3\n1,1,2\n2,3,4\n-----\n"
+    found = [(row["name"], row["optimum"], row["stated_optimum"]) for row in facts(text)]
+    assert found == [("a", 7, 7), ("b", 4, 3)]
+    (warning,) = run(text).stderr.splitlines()
+    assert "instance 2: the file states an optimum of 3, but it is 4" in warning
+
+
+def test_an_unproven_optimum_is_null(facts, monkeypatch):
+    for limit in ("_QUICK_STATES", "_MAX_STATES", "_MAX_TABLE_WIDTH"):
+        monkeypatch.setattr(solver, limit, 0)
+    (found,) = facts("3 50\n60 10\n100 20\n121 31\n")
+    assert found["optimum"] is None
+    assert found["lower_bound"] <= 181 < found["upper_bound"]
+
+
+def test_a_graph_and_its_notices(facts, run):
+    text = "0 1\n1 0\n1 7\n"
+    (found,) = facts(text)
+    assert (found["kind"], found["n"], found["edges"], found["max_degree"]) == ("graph", 3, 2, 2)
+    assert "1 edge(s) listed again" in run(text).stderr
+
+
+@pytest.mark.parametrize(
+    ("text", "layout"),
+    [
+        ("3 9\n1 2\n2 3\n3 1\n", "pairs"),
+        ("3 9\n1 2\n2 3\n3 1\n1 1 0\n", "pairs"),
+        ("1 9\n1 2\n", "pairs"),
+        ("1 2\n2 3\n3 1\n3 4\n", "snap"),
+        ("# a directed graph\n7 9\n1 2\n2 3\n", "snap"),
+        ("source,target\n2,9\n1,2\n2,3\n", "snap"),
+        ("2 9 0.5\n1 2 0.5\n2 3 1\n", "snap"),
+        ("4 3\n2\n1 3\n2 4\n3\n", "metis"),
+        ("3 3 0\n2 3\n1 3\n1 2\n", "metis"),
+    ],
+)
+def test_the_kind_is_told_from_the_content(facts, text, layout):
+    assert facts(text)[0]["format"] == layout
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("3 3\n2 3\n1 3\n1 2\n", "--format pairs or --format metis"),
+        ("4 9\n1 2\n2 3\n3 1\n", "line 1: .* 4 items, but there are 3.* --format snap"),
+        ("2 9\n1 2\n2 9\n3 1\n", "line 1: .* 2 items, but there are 3"),
+        ("3 9\n1 2\n2\n3 1\n", "line 3: a value is missing"),
+        ("3 9\n1 2\n2 3 4\n3 1\n", "line 3: there are too many values"),
+        ("id,gain,size\n1,2,3\n2,4,5\n", "A table needs a header"),
+    ],
+)
+def test_a_damaged_or_ambiguous_knapsack_is_no_graph(run, text, message):
+    with pytest.raises(InputError, match=message):
+        run(text)
+
+
+def test_format_settles_the_kind(facts):
+    text = "3 3\n2 3\n1 3\n1 2\n"
+    assert facts(text, "--format", "pairs")[0]["optimum"] == 2
+    assert facts(text, "--format", "metis")[0]["edges"] == 3
+
+
+@pytest.mark.parametrize("capacity", ["1,234", "-1", "nan", "inf", "1e999999999", ""])
+def test_a_bad_capacity_is_refused(run, capacity):
+    with pytest.raises(InputError, match="--capacity is"):
+        run("profit,weight\n1,1\n", "--capacity", capacity)
