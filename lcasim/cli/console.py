@@ -1,5 +1,6 @@
 """Printing. Results go to standard output, and messages to standard error."""
 
+import shutil
 import sys
 from typing import TextIO
 
@@ -22,3 +23,7 @@ def note(text: str) -> None:
 
 def warn(text: str) -> None:
     note(f"Warning: {text}")
+
+
+def terminal_width() -> int:
+    return max(60, shutil.get_terminal_size((120, 24)).columns - 1)

@@ -47,7 +47,7 @@ class Parameters:
         for key, parameter in self.named.items():
             if parameter.default is _EMPTY and key not in given:
                 raise InputError(f"{self.owner} needs the parameter {key!r}")
-        return {key: self._value(key, value, folder) for key, value in given.items()}
+        return {key: self._value(key, given[key], folder) for key in sorted(given)}
 
     def is_default(self, key: str, value: Any) -> bool:
         default = self.named[key].default if key in self.named else _EMPTY

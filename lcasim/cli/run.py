@@ -1,0 +1,95 @@
+"""`lcasim run` and `lcasim report`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from lcasim.cli.console import note, say, terminal_width, warn
+
+if TYPE_CHECKING:
+    from lcasim.experiment.record import Record
+
+Jobs = Annotated[
+    int | None, typer.Option(metavar="N", help="Worker processes.  [default: all cores]")
+]
+ResultsFolder = Annotated[Path, typer.Argument(metavar="DIR", help="The --out of an earlier run.")]
+_MOST_MESSAGES = 12
+
+
+def run(
+    config: Annotated[str, typer.Argument(help="A TOML file, or the name of a bundled config.")],
+    out: Annotated[
+        Path | None,
+        typer.Option(metavar="DIR", help="The output folder.  [default: results/CONFIG]"),
+    ] = None,
+    jobs: Jobs = None,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Play the trials on this Dask scheduler.")
+    ] = None,
+    seed: Annotated[
+        int | None, typer.Option(metavar="S", help="Replace the config's seed.")
+    ] = None,
+    trials: Annotated[
+        int | None, typer.Option(metavar="T", help="Replace the trials of every experiment.")
+    ] = None,
+    fresh: Annotated[
+        bool, typer.Option("--fresh", help="Play again the trials that are stored in DIR.")
+    ] = False,
+) -> None:
+    """Measure error against budget, as a config describes.
+
+    Running again into the same folder plays only the trials that are missing.
+    """
+    from lcasim.experiment.config import read_config
+    from lcasim.experiment.runner import Run, Where
+    from lcasim.experiment.store import Store
+    from lcasim.report.escaping import file_stem
+    from lcasim.report.folder import publish
+    from lcasim.report.progress import ProgressBar
+
+    where = Where(jobs, scheduler)
+    settings = read_config(config, seed, trials)
+    planned = Run(settings)
+    folder = out or Path("results", file_stem(Path(settings.place.origin).stem))
+    with Store(folder) as store:
+        record = planned.play(store, where, ProgressBar(), fresh)
+        if not record.complete:
+            note("Interrupted. Writing a report of what is done.")
+        publish(record, store, folder)
+    _show(record)
+    note(f"Played {planned.played:,} new trials. The report is {folder / 'report.html'}")
+    if not record.complete:
+        note("The run was interrupted. The same command goes on from here.")
+        raise typer.Exit(130)
+
+
+def report(folder: ResultsFolder) -> None:
+    """Redraw a run's tables, figures and page, playing no trial."""
+    from lcasim.experiment.store import Store
+    from lcasim.report.folder import publish
+
+    with Store(folder, for_run=False) as store:
+        store.record()  # before taking the lock, which would leave a file in a stranger's folder
+    with Store(folder) as store:
+        record = store.record()
+        publish(record, store, folder)
+    _show(record)
+    note(f"The report is {folder / 'report.html'}")
+    if not record.complete:
+        warn("this run was interrupted, so some rows are missing or short of trials.")
+
+
+def _show(record: "Record") -> None:
+    from lcasim.report.terminal import summary
+
+    say(summary(record, terminal_width()))
+    show_messages(record)
+
+
+def show_messages(record: "Record") -> None:
+    for prefix, messages in (("Note", record.notices), ("WARNING", record.warnings)):
+        for message in messages[:_MOST_MESSAGES]:
+            note(f"{prefix}: {message}")
+        if more := len(messages[_MOST_MESSAGES:]):
+            note(f"{prefix}: {more:,} more are in the report.")

@@ -1,0 +1,257 @@
+"""Play one stored trial again, and tell all that happens in it."""
+
+import json
+import pdb
+import reprlib
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lcasim.diagnose.watch import Call, Watched
+from lcasim.experiment.config import checked_config
+from lcasim.experiment.plan import Pairing, plan
+from lcasim.experiment.record import Record
+from lcasim.experiment.store import Store
+from lcasim.experiment.toml_text import Place, parse_toml
+from lcasim.model.adversary import Case, Verdict
+from lcasim.model.errors import InputError, TrialError
+from lcasim.model.oracle import Instance
+from lcasim.model.randomness import TrialSeed
+from lcasim.model.trial import OVERRAN, Contest, user_traceback
+
+Say = Callable[[str], None]
+_FIRST_CALLS, _LAST_CALLS = 12, 4
+_RUNS_SHOWN = 4  # in each pass over a whole solution
+_UNINTERESTING = {"n", "budget", "remaining", "capacity"}
+
+
+@dataclass(frozen=True)
+class Choice:
+    """Which trial to replay. Whatever is None is open, and the first that erred is taken."""
+
+    row: int | None = None
+    trial: int | None = None
+    experiment: str | None = None
+    strategy: str | None = None
+    budget: int | None = None
+    query: int | None = None  # the run to show, of a whole solution's many
+
+
+def replay(folder: Path, choice: Choice, say: Say, debug: bool) -> None:
+    with Store(folder, for_run=False) as store:
+        wants_a_row = replace(choice, trial=None, query=None) != Choice()
+        failure = None if wants_a_row else store.document("failure")
+        record = Record.model_validate_json(failure) if failure else store.record()
+    e, p, s, budget, trial = record.failure or _find(record, choice, say)
+    trial = trial if choice.trial is None else choice.trial
+    experiment = record.experiments[e]
+    panel = experiment.panels[p]
+    series = panel.series[s]
+    pairing = _pairing(record, e, p, s)
+    say(f"Trial {trial} of {series.label} against {panel.label}, budget {budget:,}")
+    if pairing.key != series.key:
+        say("The code or data has changed since the run, so this trial may go differently now.")
+    _Narrated(pairing, budget, say, debug, choice.query).tell(trial)
+
+
+def _find(record: Record, choice: Choice, say: Say) -> tuple[int, int, int, int, int]:
+    rows = [
+        (e, p, s, experiment, series, point)
+        for e, experiment in enumerate(record.experiments)
+        for p, panel in enumerate(experiment.panels)
+        for s, series in enumerate(panel.series)
+        for point in series.points
+    ]
+    matches = [
+        (number, (e, p, s), point)
+        for number, (e, p, s, experiment, series, point) in enumerate(rows, 1)
+        if choice.row in (None, number)
+        and choice.experiment in (None, experiment.name)
+        and choice.strategy in (None, series.strategy, series.strategy.rpartition(":")[2])
+        and choice.budget in (None, point.budget)
+    ]
+    if not matches:
+        asked = ", ".join(f"{k} {v!r}" for k, v in vars(choice).items() if v is not None)
+        raise InputError(f"none of the {len(rows):,} rows of results.csv has {asked or 'a trial'}")
+    number, position, point = next((m for m in matches if m[2].tally.errors), matches[0])
+    tally = point.tally
+    say(f"Row {number} of results.csv, where {tally.errors:,} of {tally.trials:,} trials erred.")
+    if choice.trial is not None and choice.trial >= tally.trials:
+        raise InputError(f"that row has trials 0 to {tally.trials - 1}, not {choice.trial}")
+    return (*position, point.budget, tally.first_error or 0)
+
+
+def _pairing(record: Record, e: int, p: int, s: int) -> Pairing:
+    """The stored config is planned again, with the strategy and instance files as they are now."""
+    try:
+        written = json.loads(record.config_json or "null") or parse_toml(record.config_text, "")
+    except InputError:
+        raise InputError(
+            "this run's config held Python objects, which are not stored. "
+            "To replay it, name them as file.py:name."
+        ) from None
+    # A project that was moved takes its files along, and replay is then run from its folder.
+    folder = Path(record.config_folder)
+    place = Place(record.config_origin)
+    config = checked_config(written, folder if folder.is_dir() else Path.cwd(), place, None, None)
+    [experiment] = plan(replace(config, seed=record.seed, experiments=[config.experiments[e]]))
+    return experiment.arenas[p].pairings[s]
+
+
+def _brief(value: Any) -> str:
+    if isinstance(value, np.ndarray):
+        more = f", ... ({value.size:,} in all)" * (value.size > 5)
+        return f"[{', '.join(map(str, value.ravel()[:5].tolist()))}{more}]"
+    if type(value) is tuple:
+        return f"({', '.join(map(_brief, value))})"
+    if isinstance(value, Exception):
+        return f"{type(value).__name__}: {value}"
+    if isinstance(value, np.random.Generator):
+        return "a generator"
+    if isinstance(value, (list, dict, set)):
+        return reprlib.repr(value)
+    text = getattr(value, "__name__", None) or repr(
+        value.item() if isinstance(value, np.generic) else value
+    )
+    return text if len(text) <= 200 else text[:197] + "..."
+
+
+class _Log:
+    """The first and last calls of a run in full, and a count of the rest."""
+
+    def __init__(self) -> None:
+        self.first: list[str] = []
+        self.last: list[str] = []
+        self.counts: Counter[str] = Counter()
+        self.spent = 0
+
+    def note(self, call: Call) -> None:
+        if call.name in _UNINTERESTING or (call.arguments is None and self.counts[call.name]):
+            return
+        self.counts[call.name] += 1
+        self.spent += call.charge
+        given = [*map(_brief, call.arguments or ())]
+        given += [f"{key}={_brief(value)}" for key, value in call.keywords.items()]
+        name = call.name if call.arguments is None else f"{call.name}({', '.join(given)})"
+        cost = f"cost {call.charge:,}" if call.charge else "free"
+        line = f"  {name} -> {_brief(call.reply)}   [{cost}]"
+        if len(self.first) < _FIRST_CALLS:
+            self.first.append(line)
+        else:
+            self.last = [*self.last[1 - _LAST_CALLS :], line]
+
+    def lines(self) -> list[str]:
+        hidden = self.counts.total() - len(self.first) - len(self.last)
+        kinds = ", ".join(f"{count:,} {name}" for name, count in self.counts.most_common())
+        return [
+            *self.first,
+            *[f"  ... {hidden:,} more calls (in all: {kinds})"] * (hidden > 0),
+            *self.last,
+        ]
+
+
+class _Debugger(pdb.Pdb):
+    def set_quit(self) -> None:
+        raise KeyboardInterrupt
+
+
+class _Narrated(Contest):
+    """The trial loop itself plays the trial, so a replay cannot differ from what was counted."""
+
+    def __init__(
+        self, pairing: Pairing, budget: int, say: Say, debug: bool, query: int | None
+    ) -> None:
+        strategy = pairing.strategy.made
+        super().__init__(pairing.adversary.made, strategy, budget, pairing.root, pairing.passes)
+        self._say, self._debug, self._query = say, debug, query
+        self._plain_strategy = strategy
+        self._shown = 0
+
+    def tell(self, trial: int) -> None:
+        say, seed = self._say, TrialSeed(self.root, trial)
+        try:
+            case = self.draw(seed)
+            say(f"\nThe hidden instance\n  {_indented(case.instance.describe())}")
+            shown = case.instance.describe()
+            if self.adversary.whole:
+                right = self._tell_whole(case, seed)
+            else:
+                verdict = self.ask(case, seed)
+                if (revealed := case.instance.describe()) != shown:
+                    say(f"\nThe instance after the runs\n  {_indented(revealed)}")
+                right = verdict.right
+                say(f"\nThe judge: {_ruling(verdict)}")
+        except (Exception, SystemExit) as error:
+            if self._debug:
+                say(user_traceback(error))
+                pdb.post_mortem(error.__traceback__)
+            message = f"Trial {trial} raised {type(error).__name__}."
+            raise TrialError(message, trial, user_traceback(error)) from error
+        say(f"The trial counts as {'right' if right else 'an error'}.")
+
+    def _tell_whole(self, case: Case, seed: TrialSeed) -> bool:
+        outcome = self.solve_whole(case, seed)
+        self._say("")
+        for number, verdict in enumerate(outcome.verdicts[:10], 1):
+            self._say(f"The judge, on pass {number}: {_ruling(verdict)}")
+        if later := outcome.verdicts[10:]:
+            self._say(f"Of the other {len(later)} passes, {sum(map(bool, later))} are right.")
+        if len(outcome.differing):
+            self._say(f"The passes differ on the items {_brief(outcome.differing)}.")
+        return outcome.right
+
+    def one_pass(self, case: Case, seed: TrialSeed, number: int) -> NDArray[Any] | None:
+        self._shown = 0
+        self._say(f"\nPass {number + 1} of {self.passes}")
+        answers = super().one_pass(case, seed, number)
+        if answers is not None:
+            yes = f", of which {answers.sum():,} are yes" if answers.dtype == bool else ""
+            self._say(f"\nThe answers of pass {number + 1}: {_brief(answers)}{yes}")
+        return answers
+
+    def run(self, instance: Instance, query: Any, seed: TrialSeed, number: int) -> Any:
+        is_few = not self.adversary.whole or query is None
+        wanted = is_few or (self._shown < _RUNS_SHOWN and self._query in (None, query))
+        if wanted:
+            return self._run_aloud(instance, query, seed, number)
+        self.intercept, self.strategy = None, self._plain_strategy
+        try:
+            result = super().run(instance, query, seed, number)
+        except Exception:
+            self._say(f"\nThe run for query {query} raises. To see its calls, add --query {query}")
+            raise
+        if result is OVERRAN and self._shown < 2 * _RUNS_SHOWN:
+            self._shown = 2 * _RUNS_SHOWN if self._query is None else self._shown
+            self._say(f"\nThe run for query {query} goes over its budget.")
+        return result
+
+    def _run_aloud(self, instance: Instance, query: Any, seed: TrialSeed, number: int) -> Any:
+        self._shown += 1
+        self._say("\nThe plan" if query is None else f"\nThe run for query {query}")
+        log = _Log()
+        self.intercept = lambda oracle: Watched(oracle, log.note)
+        if self._debug:
+            self.strategy = lambda *given: _Debugger().runcall(self._plain_strategy, *given)
+        try:
+            result = super().run(instance, query, seed, number)
+        finally:
+            for line in log.lines():
+                self._say(line)
+        gave = "a rule" if query is None else f"the answer {_brief(result)}"
+        gave = "no answer, as it went over its budget" if result is OVERRAN else gave
+        self._say(f"  It spent {log.spent:,} of {self.budget:,}, and gave {gave}.")
+        return result
+
+
+def _indented(text: str) -> str:
+    return text.replace("\n", "\n  ")
+
+
+def _ruling(verdict: Verdict) -> str:
+    reason = verdict.reason or "the judge gives no reason; it can, by returning a lcasim.Verdict"
+    return f"{'right' if verdict.right else 'wrong'} ({reason})."

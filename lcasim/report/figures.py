@@ -1,0 +1,76 @@
+"""Lay charts out as figures, and save them. No window opens, and pyplot's state is untouched."""
+
+import io
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from math import ceil
+from typing import Any
+
+import matplotlib.style
+from matplotlib.figure import Figure
+
+from lcasim.report.charts import Chart, figure_text
+
+FORMATS = ("png", "pdf", "svg")
+MAX_PANELS = 24
+_STYLE: Any = {"font.size": 9, "pdf.fonttype": 42, "svg.hashsalt": "lcasim"}
+_NO_DATE = {"png": {}, "pdf": {"CreationDate": None}, "svg": {"Date": None}}
+_PANEL_INCHES = (4.6, 3.1)
+_INCHES_PER_LETTER = 0.068
+_INCHES_PER_LINE = 0.18
+
+
+@contextmanager
+def _own_style() -> Iterator[None]:
+    with matplotlib.style.context(["default", _STYLE]), warnings.catch_warnings():
+        # A letter that the font lacks is drawn as a box, which needs no warning of its own.
+        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+        yield
+
+
+def render(charts: list[Chart], title: str, formats: tuple[str, ...] = FORMATS) -> dict[str, bytes]:
+    """One figure with a panel for each chart and one legend, in each format."""
+    if len(charts) > MAX_PANELS:
+        title = f"{title} (the first {MAX_PANELS} of {len(charts)} settings)"
+    with _own_style():
+        figure = _lay_out(charts[:MAX_PANELS], title)
+        files = {}
+        for kind in formats:
+            stream = io.BytesIO()
+            figure.savefig(stream, format=kind, dpi=170, metadata=_NO_DATE[kind])
+            figure.set_layout_engine("none")  # the layout is the slow part, and is now known
+            files[kind] = stream.getvalue()
+    return files
+
+
+def _lay_out(charts: list[Chart], title: str) -> Figure:
+    columns = 2 if len(charts) == 4 else min(3, len(charts))
+    rows = ceil(len(charts) / columns)
+    width = _PANEL_INCHES[0] * columns + 1.4 * bool(title and columns == 1)
+    figure = Figure(layout="constrained")
+    entries: dict[str, Any] = {}
+    for place, chart in enumerate(charts, 1):
+        ax = figure.add_subplot(rows, columns, place)
+        chart.draw(ax)
+        ax.set_title(figure_text(chart.title, 52), fontsize=9)
+        handles, labels = ax.get_legend_handles_labels()
+        entries |= zip(labels, handles, strict=True)
+    labels = list(entries)[:60]
+    longest = max(len(line) for label in labels for line in label.split("\n"))
+    across = max(1, min(len(labels), int(width / (0.65 + longest * _INCHES_PER_LETTER))))
+    lines = ceil(sum(label.count("\n") + 1 for label in labels) / across)
+    figure.legend(
+        [entries[label] for label in labels],
+        labels,
+        loc="outside lower center",
+        ncols=across,
+        frameon=False,
+        fontsize=8.5,
+        handlelength=3,
+    )
+    if title:
+        figure.suptitle(figure_text(title, int(width * 11)), fontweight="bold", fontsize=10)
+    height = _PANEL_INCHES[1] * rows + _INCHES_PER_LINE * lines + 0.4 * bool(title)
+    figure.set_size_inches(width, height)
+    return figure

@@ -1,0 +1,90 @@
+"""What `lcasim.run` returns."""
+
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from lcasim.experiment.record import Record
+from lcasim.experiment.store import Store
+from lcasim.model.errors import InputError, did_you_mean
+from lcasim.report.rows import result_rows, threshold_rows
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+class Results(list[dict[str, Any]]):
+    """The rows of results.csv as dicts, with None for an empty cell.
+
+    `pandas.DataFrame(results)` takes it as it is, and a notebook shows it as a table.
+    """
+
+    def __init__(self, record: Record) -> None:
+        super().__init__(result_rows(record))
+        self._record = record
+        #: The rows of thresholds.csv.
+        self.thresholds = threshold_rows(record)
+        #: Reasons to doubt a number.
+        self.warnings = list(record.warnings)
+        #: What was skipped or adjusted.
+        self.notices = list(record.notices)
+        #: False if the run was interrupted.
+        self.complete = record.complete
+
+    def plot(
+        self,
+        ax: "Axes | None" = None,
+        *,
+        experiment: str | None = None,
+        kind: str | None = None,
+        panel: int | None = None,
+    ) -> "Axes":
+        """Draw one chart on `ax`, or on new axes, and return the axes.
+
+        `experiment` is a name, and `panel` the position of an adversary setting in its grid. Each
+        is the first by default, and the chart's title says which was drawn. `kind` is "error",
+        "value", "consistency", "disagreement" or "costs", and "threshold" for a search.
+        """
+        from lcasim.report.charts import charts_of, figure_text
+
+        experiments = {entry.name: entry for entry in self._record.experiments}
+        charts = _pick(charts_of(_pick(experiments, experiment, "experiment")), kind, "kind")
+        chart = _pick(dict(enumerate(charts)), panel, "panel")
+        if ax is None:
+            from matplotlib import pyplot
+
+            _, ax = pyplot.subplots(layout="constrained")
+        chart.draw(ax)
+        ax.set_title(figure_text(chart.title))
+        ax.legend(fontsize="small")
+        return ax
+
+    def to_latex(self) -> str:
+        """The tables of results.tex."""
+        from lcasim.report.latex import as_latex
+
+        return as_latex(self._record)
+
+    def __str__(self) -> str:
+        from lcasim.report.terminal import summary
+
+        return summary(self._record, width=100)
+
+    def _repr_html_(self) -> str:
+        from lcasim.report.page import as_notebook_html
+
+        return as_notebook_html(self._record)
+
+
+def _pick(options: dict[Any, Any], key: Any, what: str) -> Any:
+    if not options:
+        raise InputError("that experiment has no rows to draw")
+    if key is not None and key not in options:
+        raise InputError(f"there is no {what} {key!r} here. {did_you_mean(key, options)}")
+    return next(iter(options.values())) if key is None else options[key]
+
+
+def load(folder: str | PathLike[str]) -> Results:
+    """The results of the last run into this folder. No trial is played."""
+    with Store(Path(folder), for_run=False) as store:
+        return Results(store.record())
