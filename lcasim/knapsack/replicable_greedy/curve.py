@@ -16,7 +16,7 @@ from lcasim.knapsack.oracle import KnapsackOracle
 from lcasim.knapsack.records import Batch
 from lcasim.knapsack.replicable_greedy.survey import FLOAT_ERROR, Floats, Mask, Survey
 
-_BAND_WIDTH = 1.0  # in log efficiency, times samples^(−1/4)
+_BAND_WIDTH = 0.6  # in log efficiency, times samples^(−1/4)
 _HIDDEN_SAMPLES = 4.0  # profit worth this many samples goes wholly unseen with probability e^−4
 _BISECTIONS = 40
 
@@ -29,6 +29,13 @@ class Cut(NamedTuple):
 
 
 NOTHING = Cut(-np.inf, 0.0)
+
+
+class Prefix(NamedTuple):
+    """A cut as one run sees it: `slot` is the band's position among the bands of its curve."""
+
+    slot: int
+    share: float
 
 
 @dataclass(frozen=True)
@@ -80,30 +87,31 @@ class _Sums:
 
 
 class Curve:
-    """Estimates for the prefixes of the `members` of a survey, and of the items they stand for.
-
-    A slot is a position in `bands`, the bands in which a member was seen.
-    """
+    """Estimates for the prefixes of a survey's `members`, and of the items they stand for."""
 
     def __init__(self, survey: Survey, members: Mask, order: Order, margin: float) -> None:
-        self._survey, self._order, self._margin = survey, order, margin
+        self.survey, self._order, self._margin = survey, order, margin
         self._items = items = survey.items[members]
+        #: The bands in which a member was seen.
         self.bands, self._slots = np.unique(order.bands(items), return_inverse=True)
         self.efficiency = order.least_efficiency(self.bands)
-        # With u = (1 − π)/π, an item adds u(1 + u) times its squared size to the variance.
-        spread = survey.stands_for * (1 + survey.stands_for)
-        self._all_pp = float((spread * survey.profit**2).sum())
         self._unseen_profit, self._unseen_weight = survey.outside()
-        profit, weight = survey.profit[members], survey.weight[members]
-        unseen, spread = survey.stands_for[members], spread[members]
+        profit, weight, odds = (x[members] for x in (survey.profit, survey.weight, survey.odds))
+        # Horvitz and Thompson's estimate, scaled so that it gets the unseen profit right.
+        rate = odds / ((survey.odds * survey.profit).sum() or 1)
         self._seen = _Sums(self._slots, weight)
-        self._unseen = _Sums(self._slots, unseen * weight)
-        self._ww = _Sums(self._slots, spread * weight**2)
-        self._wp = _Sums(self._slots, spread * weight * profit)
-        self._hash_variance = np.bincount(self._slots, unseen * weight**2)
-        self._value = _Sums(self._slots, (1 + unseen) * profit)
-        #: The estimated profit of each band.
+        self._weight_per_unseen_profit = _Sums(self._slots, rate * weight)
+        self._value = _Sums(self._slots, (1 + rate * self._unseen_profit) * profit)
+        # A seen item adds (1 − π)/π² times its squared size to the estimate of a variance.
+        spread = survey.odds * (1 + survey.odds)
+        self._all_pp = float((spread * survey.profit**2).sum())
+        self._ww = _Sums(self._slots, spread[members] * weight**2)
+        self._wp = _Sums(self._slots, spread[members] * weight * profit)
+        self._unseen_ww = np.bincount(self._slots, odds * weight**2)
+        self._chancy_ww = np.bincount(self._slots, odds / (1 + odds) * weight**2)
+        #: The estimated profit of each band, and its standard error.
         self.band_profit = self._value.own
+        self.band_error = np.sqrt(np.bincount(self._slots, spread[members] * profit**2))
         # The curve's corners: the start and the end of each band.
         slots = np.repeat(np.arange(len(self.bands)), 2)
         ends = np.tile([0.0, 1.0], len(self.bands))
@@ -111,25 +119,34 @@ class Curve:
         self._corner_weight = np.maximum.accumulate(bounds) * (1 + FLOAT_ERROR)
         self._corner_value = self._value.upto(slots, ends)
 
-    def deviation(self, slot: Any, share: Any) -> Any:
-        """The standard error of the estimated weight of a prefix."""
+    def _sampling_variance(self, slot: Any, share: Any) -> Any:
         # The estimate is scaled to the unseen profit, so only the residuals w − slope·p count.
-        slope = self._unseen.upto(slot, share) / (self._unseen_profit or 1)
-        sampling = (
+        slope = self._weight_per_unseen_profit.upto(slot, share)
+        variance = (
             self._ww.upto(slot, share**2)
             - 2 * slope * self._wp.upto(slot, share)
             + slope**2 * self._all_pp
         )
-        return np.sqrt(np.maximum(sampling, 0) + share * (1 - share) * self._hash_variance[slot])
+        return np.maximum(variance, 0)
+
+    def standard_error(self, slot: Any, share: Any) -> Any:
+        """How far the estimated weight of a prefix strays from its true weight."""
+        from_hashes = share * (1 - share) * self._unseen_ww[slot]
+        return np.sqrt(self._sampling_variance(slot, share) + from_hashes)
+
+    def scatter(self, slot: Any, share: Any) -> Any:
+        """How far it strays from run to run. This is less, since runs share the hashes."""
+        from_hashes = share * (1 - share) * self._chancy_ww[slot]
+        return np.sqrt(self._sampling_variance(slot, share) + from_hashes)
 
     def _unseen_bound(self, slot: Any, share: Any) -> Any:
         """An upper confidence bound on the weight of a prefix's unseen items."""
-        survey, efficiency = self._survey, self.efficiency[slot]
+        survey, efficiency = self.survey, self.efficiency[slot]
         # The last term grows as efficiency falls, and so shuts out the items that could weigh a
         # lot without being drawn.
         likely = (
-            self._unseen.upto(slot, share)
-            + self._margin * self.deviation(slot, share)
+            self._unseen_profit * self._weight_per_unseen_profit.upto(slot, share)
+            + self._margin * self.standard_error(slot, share)
             + _HIDDEN_SAMPLES * survey.sample_profit / efficiency
         )
         certain = np.minimum(
@@ -144,14 +161,14 @@ class Curve:
             return np.zeros_like(room)
         return np.interp(room, self._corner_weight, self._corner_value)
 
-    def longest_prefix(self, room: float) -> tuple[int, float] | None:
-        """The slot and the share at which the bound reaches `room`, if any prefix fits."""
+    def longest_prefix(self, room: float) -> Prefix | None:
+        """The prefix at which the bound on the weight reaches `room`, if any fits."""
         corners = int(np.searchsorted(self._corner_weight, room, side="right"))
         if not corners:
             return None
         slot, whole = divmod(corners - 1, 2)
         if whole:
-            return slot, 1.0
+            return Prefix(slot, 1.0)
         band = self._items[self._slots == slot]
         hashes = self._order.hashes(band.index)
         rising = np.argsort(hashes)
@@ -162,4 +179,4 @@ class Curve:
             share = (low + high) / 2
             bound = seen[hashes.searchsorted(share)] + self._unseen_bound(slot, share)
             low, high = (share, high) if bound * (1 + FLOAT_ERROR) <= room else (low, share)
-        return slot, low
+        return Prefix(slot, low)

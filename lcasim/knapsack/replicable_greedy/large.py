@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 
 from lcasim.knapsack.numbers import INT64_MAX, as_whole, exact_sum, whole_sum
 from lcasim.knapsack.records import Batch
-from lcasim.knapsack.replicable_greedy.survey import Floats, Survey
+from lcasim.knapsack.replicable_greedy.survey import FLOAT_ERROR, Floats, Survey
 from lcasim.knapsack.solver import solve
 
 #: A sure item is large if it holds this share of the `scale`.
@@ -42,8 +42,8 @@ def value_scale(survey: Survey, capacity: float) -> float:
     members = survey.sure & survey.open
     rest_profit, rest_weight = survey.outside(survey.sure)
     profit = np.append(survey.profit[members], rest_profit)
-    weight = np.append(survey.weight[members], rest_weight)
-    order = np.argsort(np.arctan2(weight, profit), kind="stable")
+    weight = np.append(survey.weight[members], rest_weight + FLOAT_ERROR * survey.total_weight)
+    order = np.argsort(-profit / weight, kind="stable")
     running_weight, running_profit = (np.append(0, np.cumsum(x[order])) for x in (weight, profit))
     return float(np.interp(capacity, running_weight, running_profit))
 

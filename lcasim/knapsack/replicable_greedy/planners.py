@@ -68,19 +68,18 @@ def _plan(oracle: KnapsackOracle, rounding: float, margin: float) -> Rule:
     if len(large):
         # No estimate of a value has a larger standard error, and all runs compute the same one.
         error = sqrt(min(unsure_profit, scale) * survey.sample_profit)
-        slack = rounding * float(step_profit(error, scale))
+        slack = rounding * step_profit(error, scale)
         table = Table(large, capacity, scale)
         chosen, room = table.choose(curve.value, slack, oracle.shared("large"))
 
-    cut = NOTHING
-    if prefix := curve.longest_prefix(room):
-        slot, share = prefix
-        cut = Cut(curve.bands[slot], share)
-        if rounding:
-            value = chosen.profit.sum(dtype=float) + curve.value(room) + survey.sample_profit
-            errors = curve.deviation(slot, share) * curve.efficiency + survey.sample_profit
-            step = rounding * step_profit(errors, value)
-            cut = last_stop(curve, slot, share, step, oracle.shared("stops"))
+    prefix = curve.longest_prefix(room)
+    if prefix is None:
+        cut = NOTHING
+    elif rounding:
+        value = chosen.profit.sum(dtype=float) + curve.value(room)
+        cut = last_stop(curve, prefix, value, rounding, oracle.shared("stops"))
+    else:
+        cut = Cut(curve.bands[prefix.slot], prefix.share)
 
     def rule(batch: Batch) -> Mask:
         take = order.within(batch, cut) & at_most(batch.weight, oracle.capacity)

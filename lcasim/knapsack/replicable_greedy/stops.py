@@ -10,31 +10,40 @@ The grids are nested: runs that pick different powers still share half their sto
 are not stops, so no instance can place the capacity on one.
 """
 
+from typing import Any
+
 import numpy as np
 from numpy.random import Generator
 
-from lcasim.knapsack.replicable_greedy.curve import NOTHING, Curve, Cut
+from lcasim.knapsack.replicable_greedy.curve import NOTHING, Curve, Cut, Prefix
 from lcasim.knapsack.replicable_greedy.survey import Floats
 
-_STEP = 1.6  # G ÷ √(σV)
+_STEP = 1.3  # G ÷ √(σV)
 _COARSEST = 20  # the widest spacing is 2^20 bands
-_SMOOTH = 0
-_CLIP = 1.4
+_NEIGHBOURS = 5  # a band is compared with this many on each side
+_PULL = 1.15  # they may change its profit by this factor,
+_PULL_PER_ERROR = 3.0  # plus this many times its relative standard error
 
 
-def step_profit(error: Floats | float, value: float) -> Floats:
+def step_profit(error: Any, value: float) -> Any:
     """G, for an estimate with this standard error and a solution of this value."""
-    return np.asarray(_STEP * np.sqrt(error * value))
+    return _STEP * np.sqrt(error * value)
 
 
-def last_stop(curve: Curve, slot: int, share: float, step: Floats, shared: Generator) -> Cut:
-    """The last stop within a prefix, where each band has about one stop for each `step`."""
+def last_stop(curve: Curve, prefix: Prefix, value: float, stretch: float, shared: Generator) -> Cut:
+    """The last stop within a prefix, on the grid for a solution of this value."""
+    slots = np.arange(prefix.slot + 1)
+    bands, ends = curve.bands[slots], np.append(np.ones(prefix.slot), prefix.share)
+    # A scatter worth few samples is itself too unsteady to size the grid by.
+    survey = curve.survey
+    least = survey.samples**0.25 * survey.sample_profit
+    error = np.hypot(curve.scatter(slots, ends) * curve.efficiency[slots], least)
+    step = stretch * step_profit(error, value + survey.sample_profit)
+
     jitter, fine = shared.random(2)
     coarse = shared.integers(2**_COARSEST)
-    bands = curve.bands[: slot + 1]
-    powers = np.floor(np.log2(step / _density(curve))[: slot + 1] + jitter)
+    powers = np.floor(np.log2(step / _density(curve)[slots]) + jitter)
     spacing = 2.0 ** np.minimum(powers, _COARSEST)
-    ends = np.append(np.ones(slot), share)
     # The stops of a band are the shares at which band + share + coarse + fine is a multiple of
     # its spacing. Runs must get the very same float, so the stop is not computed from `ends`.
     phase = (bands + coarse) % spacing + fine
@@ -47,6 +56,8 @@ def _density(curve: Curve) -> Floats:
     """The profit of each band, steadied by its neighbours' where they are much the same."""
     own = curve.band_profit
     running = np.concatenate([[0.0], np.cumsum(own)])
-    first = np.searchsorted(curve.bands, curve.bands - _SMOOTH)
-    last = np.searchsorted(curve.bands, curve.bands + _SMOOTH, side="right")
-    return np.clip((running[last] - running[first]) / (2 * _SMOOTH + 1), own / _CLIP, own * _CLIP)
+    first = np.searchsorted(curve.bands, curve.bands - _NEIGHBOURS)
+    last = np.searchsorted(curve.bands, curve.bands + _NEIGHBOURS, side="right")
+    nearby = (running[last] - running[first]) / (2 * _NEIGHBOURS + 1)
+    doubt = _PULL + _PULL_PER_ERROR * curve.band_error / own
+    return np.asarray(np.clip(nearby, own / doubt, own * doubt))

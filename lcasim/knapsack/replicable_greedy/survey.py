@@ -30,8 +30,8 @@ class Survey:
     open: Mask
     #: Every run sees the item, and knows that every run does.
     sure: Mask
-    #: The number of unseen items like it.
-    stands_for: Floats
+    #: (1 − π)/π, where π is the chance of seeing the item: how many unseen items it stands for.
+    odds: Floats
     samples: int
     total_profit: float
     total_weight: float
@@ -46,14 +46,10 @@ class Survey:
             log_miss = samples * np.log1p(-np.minimum(profit / total_profit, 1))
         miss = np.exp(log_miss)
         sure = _sure_items(miss, _MISS_RISK / sqrt(samples))
-        # Horvitz–Thompson: an item seen with probability π stands for (1 − π)/π unseen ones. The
-        # unseen profit is known, so scale to it. That removes much of the variance.
         odds = np.where(sure, 0, miss / -np.expm1(log_miss))
-        unseen_profit = max(0.0, total_profit - profit.sum())
-        stands_for = odds / ((odds * profit).sum() or 1) * unseen_profit
         is_open = (items.weight > 0) & at_most(items.weight, oracle.capacity)
         totals = total_profit, float(oracle.total_weight)
-        return cls(items, profit, weight, is_open, sure, stands_for, samples, *totals)
+        return cls(items, profit, weight, is_open, sure, odds, samples, *totals)
 
     @property
     def sample_profit(self) -> float:
