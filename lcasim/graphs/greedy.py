@@ -5,13 +5,13 @@ each unless it clashes with one already taken. A run works out only the part of 
 which its own answer depends (Nguyen and Onak), and looks at the lowest ranks first (Yoshida,
 Yamamoto and Ito).
 
-Neither strategy guesses. A run that needs more than its budget overruns, so every error is also
-counted in `over_budget`.
+A run that cannot finish within its budget leaves its vertex out. That is the only source of error.
 """
 
 from collections.abc import Sequence
 
 from lcasim.graphs.oracle import GraphOracle
+from lcasim.model.errors import BudgetExceeded
 from lcasim.model.strategy import strategy
 
 _VECTOR_FROM = 16  # from about this many indices on, one array call is the faster way to hash
@@ -36,9 +36,17 @@ def greedy_mis(oracle: GraphOracle, query: int, *, memo: bool = True) -> bool:
     A call on v reads its neighbours, for 1 + degree(v) probes. It then calls on those of lower
     rank, lowest first, until one is in the set. With `memo`, a run calls on no vertex twice.
     Without, it is the algorithm of Yoshida, Yamamoto and Ito, whose mean number of calls is at
-    most 1 + m/n. The answers are the same.
-    """
+    most 1 + m/n.
 
+    If the budget runs out it says no, so the set stays independent but may not be maximal.
+    """
+    try:
+        return _in_greedy_set(oracle, query, memo)
+    except BudgetExceeded:
+        return False
+
+
+def _in_greedy_set(oracle: GraphOracle, query: int, memo: bool) -> bool:
     def call(rank: float, v: int) -> tuple[int, list[tuple[float, int]]]:
         """The frame of a call: v, and its lower neighbours with the lowest last."""
         neighbors = read_neighbors(oracle, v)
@@ -71,7 +79,17 @@ def greedy_matching(oracle: GraphOracle, query: int) -> int | None:
     From the query, follow each vertex's lowest edge to an unmatched neighbour. Ranks fall along
     this chain, until an edge is the lowest at both its ends. Greedy takes that edge, so match its
     ends and carry on from the vertex before them. A run reads no vertex's neighbours twice.
+
+    If the budget runs out it names no partner. Two partners read the same vertices, so both finish
+    or neither does, and the matching stays valid but may not be maximal.
     """
+    try:
+        return _greedy_partner(oracle, query)
+    except BudgetExceeded:
+        return None
+
+
+def _greedy_partner(oracle: GraphOracle, query: int) -> int | None:
     n = oracle.n
     partner: dict[int, int] = {}
     candidates: dict[int, list[int]] = {}  # neighbours, with the end of the lowest edge last

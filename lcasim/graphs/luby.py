@@ -11,6 +11,7 @@ from annotated_types import Interval
 
 from lcasim.graphs.greedy import read_neighbors
 from lcasim.graphs.oracle import GraphOracle
+from lcasim.model.errors import BudgetExceeded
 from lcasim.model.strategy import strategy
 
 
@@ -32,10 +33,13 @@ def luby_mis(
 ) -> bool:
     """Read a ball round the query, and simulate `rounds` rounds of Luby's algorithm in it.
 
-    A vertex that is still live after the last round answers no. So the set is always independent,
-    but it is maximal only if the rounds were enough. A ball that passes the budget is an overrun.
+    A vertex says no if it is still live after the last round, or if its ball passes the budget. So
+    the set is always independent, but it may not be maximal.
     """
-    ball = _read_ball(oracle, query, 2 * rounds - 2)
+    try:
+        ball = _read_ball(oracle, query, 2 * rounds - 2)
+    except BudgetExceeded:
+        return False
     # The rim, whose lists are unread, never joins. That error cannot reach the query in time.
     live = set(ball).union(*ball.values())
     for number in range(rounds):

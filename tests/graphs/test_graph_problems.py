@@ -1,5 +1,6 @@
 """The judges against NetworkX's validators, on every possible set of answers."""
 
+from fractions import Fraction
 from itertools import product
 
 import networkx as nx
@@ -7,6 +8,7 @@ import numpy as np
 import pytest
 
 import lcasim
+from lcasim.exact.optimum import best_strategy
 from lcasim.graphs.problems import judge_matching, judge_mis, judge_two_coloring
 from lcasim.model.trial import Contest
 
@@ -75,3 +77,20 @@ def test_passes_that_name_different_partners_are_inconsistent():
     adversary = lcasim.WholeGraph(nx.path_graph(3), "matching")
     tally = Contest(adversary, lambda oracle, query: next(matchings), 0).play(0, 1)
     assert (tally.errors, tally.inconsistent, tally.infeasible) == (1, 1, 0)
+
+
+def test_the_exact_solver_needs_nothing_special_for_graphs():
+    class FourCycles(lcasim.Adversary):
+        """Vertices 0 and 1 are opposite in one of the three labelled 4-cycles."""
+
+        n = 4
+
+        def cases(self):
+            for ring in ([0, 1, 2, 3], [0, 1, 3, 2], [0, 2, 1, 3]):
+                graph = lcasim.Graph.from_edges(4, ring, np.roll(ring, 1))
+                yield Fraction(1, 3), lcasim.Case(graph, (0, 1), proper)
+
+    def proper(graph, colors):
+        return graph.adjacent(0, 1) == (colors[0] != colors[1])
+
+    assert [best_strategy(FourCycles(), budget).error for budget in (0, 1)] == [Fraction(1, 3), 0]

@@ -149,9 +149,14 @@ def test_a_chain_of_falling_ranks_needs_no_recursion():
         assert oracle.calls == n
 
 
-@pytest.mark.parametrize(("problem", "lca"), [("mis", greedy_mis), ("matching", greedy_matching)])
-def test_greedy_errs_only_by_overrunning_and_never_rereads(problem, lca):
+@pytest.mark.parametrize(
+    ("problem", "lca"),
+    [("mis", greedy_mis), ("mis", partial(luby_mis, rounds=9)), ("matching", greedy_matching)],
+)
+def test_a_short_budget_leaves_vertices_out_and_the_whole_graph_is_enough(problem, lca):
     adversary = lcasim.WholeGraph(GRAPHS["hubs"], problem)
-    short = Contest(adversary, lca, 20).play(0, 3)
-    assert short.errors == short.over_budget == 3
-    assert Contest(adversary, lca, adversary.n + 2 * adversary.graph.edges).play(0, 3).errors == 0
+    short = Contest(adversary, lca, 60, passes=1).play(0, 3)
+    full = Contest(adversary, lca, adversary.n + 2 * adversary.graph.edges, passes=1).play(0, 3)
+    assert (short.errors, short.over_budget, full.errors) == (3, 0, 0)
+    assert short.value_sum < full.value_sum
+    assert short.infeasible == 0
