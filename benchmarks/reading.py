@@ -19,7 +19,7 @@ import numpy as np
 
 from lcasim import read_graph, read_knapsack
 
-GML_SHARE = 10  # GML is read at a tenth of each size, to stay within its limit
+GML_SHARE = 100  # GML is far slower, and has a lower limit
 
 
 def _write(path: Path, head: str, row: str, *columns: np.ndarray, tail: str = "") -> Path:

@@ -128,14 +128,23 @@ def _tied_share(knapsack: "Knapsack") -> float:
 
     from lcasim.knapsack.numbers import as_whole
 
-    profit, weight = as_whole(knapsack.profit)[0], as_whole(knapsack.weight)[0]
+    def with_a_neighbour(same_as_next: Any) -> Any:
+        return np.append(same_as_next, False) | np.append(False, same_as_next)
+
+    # Exact ratios of long decimals are slow, so floats first rule out the items with no near tie.
+    angle = np.arctan2(knapsack.profit, knapsack.weight)
+    order = np.argsort(angle)
+    near = order[with_a_neighbour(np.diff(angle[order]) <= 1e-14 * angle[order[1:]])]
+    if not len(near):
+        return 0.0
+    profit, weight = as_whole(knapsack.profit[near])[0], as_whole(knapsack.weight[near])[0]
     if object in (profit.dtype, weight.dtype):
         profit, weight = profit.astype(object), weight.astype(object)
     common = np.maximum(np.gcd(profit, weight), 1)
     profit, weight = profit // common, weight // common
     order = np.lexsort((profit, weight))
     same = (np.diff(profit[order]) == 0) & (np.diff(weight[order]) == 0)
-    return float((np.append(same, False) | np.append(False, same)).mean())
+    return int(with_a_neighbour(same).sum()) / knapsack.n
 
 
 def _decimal(value: Fraction) -> str:

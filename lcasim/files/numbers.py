@@ -19,7 +19,7 @@ _SAFE_INT_DIGITS, _SAFE_FLOAT_DIGITS, _LONGEST_CELL = 18, 15, 100
 
 _NUMBER = r"\+?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?0*[0-9]{1,2})?"
 _NOT_A_NUMBER = re.compile(rf"\n(?!{_NUMBER}\n)")
-_SIXTEEN_DIGITS = re.compile(r"[1-9](?:\.?[0-9]){14,}\.?[1-9]")
+_SIXTEEN_DIGITS = re.compile(r"\n\+?0*[1-9][0-9]{14}0*[1-9]")  # once the point is removed
 _TWO_POINTS = re.compile(r"\.[0-9]{3}\.")
 _SPACES = "\xa0\u202f\u2009 '’"  # these group thousands, and are never a decimal mark
 
@@ -65,7 +65,8 @@ def parse_whole(column: Column) -> NDArray[np.int64]:
 
 def parse_count(name: str, cell: str, line: Lines, limit: int) -> int:
     """A count from a header line. It is checked before any memory is taken on its word."""
-    count = int(parse_whole(Column.of(name, [cell], line))[0])
+    plain = cell.isascii() and cell.isdigit() and len(cell) <= _SAFE_INT_DIGITS
+    count = int(cell if plain else parse_whole(Column.of(name, [cell], line))[0])
     if count > limit:
         raise line.error(0, f"the {name} is {count:,}, and the limit is {limit:,}")
     return count
@@ -111,16 +112,16 @@ def _ambiguous(column: Column, row: int) -> InputError:
 
 
 def _standard_text(column: Column, mark: str) -> str:
-    """The cells with a decimal point and no grouping. Badly grouped ones are left to be refused."""
+    """The cells with a decimal point and no grouping."""
     text, grouping = column.text, _SPACES + ("," if mark == "." else ".")
-    if any(symbol in text for symbol in grouping):
-        ungroup = str.maketrans("", "", grouping)
-        lawful = _cell(rf"{_grouped(grouping)}(?:[{mark}][0-9]+)?")
-        text = lawful.sub(lambda match: match[0].translate(ungroup), text)
-    if mark == "," and "." in text:
-        row = text.count("\n", 0, text.index(".")) - 1
-        raise column.error(row, "has a point, in a file with decimal commas")
-    return text.replace(",", ".") if mark == "," else text
+    if used := [symbol for symbol in grouping if symbol in text]:
+        lawful = rf"{_grouped(grouping)}(?:[{mark}][0-9]+)?"
+        unlawful = re.compile(rf"\n(?!{lawful}\n)[^\n{grouping}]*[{grouping}]")
+        if (row := column.find(unlawful)) is not None:
+            raise _not_a_number(column, row)
+        for symbol in used:
+            text = text.replace(symbol, "")
+    return text.replace(",", ".")
 
 
 def _parse(column: Column, text: str) -> NDArray[Any]:
@@ -142,8 +143,10 @@ def _parse(column: Column, text: str) -> NDArray[Any]:
     values = np.fromstring(text, dtype=np.float64, sep="\n")
     if values.max() >= _FLOAT_IS_WHOLE_FROM:
         return _exactly(column, list(map(Decimal, standard.cells())))
-    if longest > _SAFE_FLOAT_DIGITS and (row := standard.find(_SIXTEEN_DIGITS)) is not None:
-        _tell_of_rounding(column, row)
+    if longest > _SAFE_FLOAT_DIGITS:
+        digits = replace(column, text=text.replace(".", ""))
+        if (row := digits.find(_SIXTEEN_DIGITS)) is not None:
+            _tell_of_rounding(column, row)
     return values.astype(np.int64) if (values == np.floor(values)).all() else values
 
 

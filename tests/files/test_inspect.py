@@ -5,12 +5,17 @@ from decimal import Decimal
 
 import pytest
 import typer
+from hypothesis import given, settings
+from hypothesis import strategies as st
 from typer.testing import CliRunner
 
 from lcasim import InputError
+from lcasim.cli import file_kind
 from lcasim.cli.inspect import inspect
+from lcasim.files.lines import Lines
 from lcasim.knapsack import solver
 
+CELLS = ["0", "1", "2", "3", "1.5", "-1", "", "nan", "name", "#", "graph"]
 app = typer.Typer()
 app.command()(inspect)
 
@@ -61,6 +66,12 @@ def test_whole_numbers_keep_every_digit(facts):
     assert isinstance(found["optimum"], int)
 
 
+def test_ties_are_exact(facts):
+    huge = 9 * 10**18
+    (found,) = facts(f"5 1\n{huge} {huge + 1}\n{huge} {huge + 2}\n3 0\n4 0\n0 0\n")
+    assert found["tied_share"] == Decimal("0.4")
+
+
 def test_each_instance_has_a_line_and_a_wrong_stated_optimum_a_warning(facts, run):
     text = "a\nn 1\nc 5\nz 7\n1,7,5\n-----\nb\nn 2\nc 9\nz 3\n1,1,2\n2,3,4\n-----\n"
     found = [(row["name"], row["optimum"], row["stated_optimum"]) for row in facts(text)]
@@ -91,6 +102,7 @@ def test_a_graph_and_its_notices(facts, run):
         ("3 9\n1 2\n2 3\n3 1\n1 1 0\n", "pairs"),
         ("1 9\n1 2\n", "pairs"),
         ("1 2\n2 3\n3 1\n3 4\n", "snap"),
+        ("Friendships\n0.0,3.0\n1.0,2e1\n", "snap"),
         ("# a directed graph\n7 9\n1 2\n2 3\n", "snap"),
         ("source,target\n2,9\n1,2\n2,3\n", "snap"),
         ("2 9 0.5\n1 2 0.5\n2 3 1\n", "snap"),
@@ -128,3 +140,14 @@ def test_format_settles_the_kind(facts):
 def test_a_bad_capacity_is_refused(run, capacity):
     with pytest.raises(InputError, match="--capacity is"):
         run("profit,weight\n1,1\n", "--capacity", capacity)
+
+
+@settings(max_examples=300, derandomize=True, deadline=None, database=None)
+@given(st.lists(st.lists(st.sampled_from(CELLS), max_size=4), max_size=6), st.sampled_from(" ,;\t"))
+def test_any_small_file_gets_a_layout_or_a_message(tmp_path_factory, rows, separator):
+    path = tmp_path_factory.getbasetemp() / "small"
+    path.write_text("\n".join(map(separator.join, rows)))
+    try:
+        assert file_kind.detect(Lines.read(path)) in file_kind.LAYOUTS
+    except InputError as error:
+        assert str(error).startswith(str(path))

@@ -57,7 +57,9 @@ def detect(lines: Lines) -> str | None:
         return "burkardt"
     header = table.find_header(lines)
     if header is None:
-        return bare.detect(lines)
+        layout = bare.detect(lines)
+        lacks_a_column = layout == "pairs" and table.names_one_column(lines)
+        return "table" if lacks_a_column and not bare.count_agrees(lines) else layout
     text = lines.texts[header.row]
     # A comment or title such as "n capacity, then profit weight" describes a bare layout.
     if is_comment(text) or (header.separator == " " and len(header.names) > 2):

@@ -26,10 +26,14 @@ def read_pisinger(lines: Lines) -> list[Fields]:
         raise InputError(f"{lines.path}: no line gives the number of items, as in 'n 50'")
     starts = [row - _has_name(lines, row) for row in counts]
     lines[: starts[0]].below(starts[0])
-    return [
-        _instance(lines[row:end], lines.texts[start].strip(_PADDING) if start < row else None)
-        for start, row, end in zip(starts, counts, [*starts[1:], len(lines)], strict=True)
+    head = lines[counts[0] : counts[0] + HEAD]
+    separator = separator_of(head.where(not is_title(text) for text in head.texts))
+    names = [
+        lines.texts[start].strip(_PADDING) if start < row else None
+        for start, row in zip(starts, counts, strict=True)
     ]
+    blocks = zip(counts, [*starts[1:], len(lines)], names, strict=True)
+    return [_instance(lines[row:end], name, separator) for row, end, name in blocks]
 
 
 def _is_rule(text: str) -> bool:
@@ -43,7 +47,7 @@ def _has_name(lines: Lines, row: int) -> bool:
     return row == 1 or _is_rule(lines.texts[row - 2]) or is_title(lines.texts[row - 1])
 
 
-def _instance(block: Lines, name: str | None) -> Fields:
+def _instance(block: Lines, name: str | None, separator: str) -> Fields:
     header: dict[str, tuple[str, Lines]] = {}
     while len(header) < len(block) and (match := _KEY.match(block.texts[len(header)])):
         row, key = len(header), match[1].lower()
@@ -52,8 +56,7 @@ def _instance(block: Lines, name: str | None) -> Fields:
         header[key] = (match[2] or "").strip(_PADDING), block[row : row + 1]
     n = item_count(*header["n"])
     items = block[len(header) : len(block) - _is_rule(block.texts[-1])]
-    separator = separator_of(items)
-    solved = not items or any(len(split(text, separator)) > 3 for text in items.texts[:HEAD])
+    solved = not items or any(len(split(text, separator)) > 3 for text in items.texts[:3])
     _, profit, weight, *solution = columns(items, separator, _ITEM if solved else _ITEM[:3])
     require_count(n, block, items)
 

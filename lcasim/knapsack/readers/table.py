@@ -45,6 +45,11 @@ def find_header(lines: Lines) -> _Header | None:
     return header
 
 
+def names_one_column(lines: Lines) -> bool:
+    """Whether the first line is a header such as "id,profit", which lacks the other column."""
+    return any(any(_roles(split(lines.texts[0], separator))) for separator in ";\t,")
+
+
 def _is_item(text: str, header: _Header) -> bool:
     """Whether a number stands where the profit or the weight belongs."""
     cells = zip(split(text, header.separator), header.roles, strict=False)
