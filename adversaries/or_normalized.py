@@ -22,6 +22,12 @@ from adversaries.or_reduction import hidden_one_floor
 _LEAST_ALPHA = 0.01  # a trial takes time in proportion to b
 
 
+def _block_size(alpha: Fraction) -> int:
+    b: int = 1 // alpha**2 + 1
+    # Where alpha is a hair above 1/√b, the float √b fails the inequalities, and b + 1 is safe.
+    return b if 1 / alpha < Fraction(str(sqrt(b))) < alpha * b else b + 1
+
+
 class OrNormalized(lcasim.Adversary):
     """Theorem 3.3 with a fixed total profit. Its floor binds samples and totals too."""
 
@@ -32,7 +38,7 @@ class OrNormalized(lcasim.Adversary):
     def __init__(self, n: int, p_one: float = 0.5, alpha: float = 0.5) -> None:
         if not _LEAST_ALPHA <= alpha <= 1:
             raise ValueError(f"alpha is {alpha}, but must be from {_LEAST_ALPHA} to 1")
-        self.block_size = 1 // probability(alpha, "alpha") ** 2 + 1
+        self.block_size = _block_size(probability(alpha, "alpha"))
         require_n(n, self.block_size + 1, f"for the last item and one block at alpha = {alpha}")
         self.n = n
         self.blocks = (n - 1) // self.block_size

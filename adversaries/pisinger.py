@@ -54,7 +54,7 @@ def _spanner(rng: Generator, n: int) -> _Columns:
 
 
 def _heavy_tailed(rng: Generator, n: int) -> _Columns:
-    """Pareto profits of index 1: at n = 10^6, the top ten items hold about a quarter."""
+    """Pareto profits of index 1: at n = 10^6, the top ten items hold a fifth to a half."""
     profit = np.minimum(10 / (1 - rng.random(n)), 1e15)
     return profit.astype(np.int64), _uniform(rng, n)
 

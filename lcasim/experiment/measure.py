@@ -11,7 +11,7 @@ from lcasim.experiment.parameters import shown
 from lcasim.experiment.plan import Arena, Experiment, Pairing
 from lcasim.experiment.plugins import users_code
 from lcasim.experiment.record import ExperimentRecord, Panel, Point, Record, Series, label
-from lcasim.experiment.statistics import ALPHA, Look, looks_for_precision, looks_for_search
+from lcasim.experiment.statistics import Look, looks_for_precision, looks_for_search
 from lcasim.experiment.sweep import Need, Task, Unfinished
 from lcasim.experiment.thresholds import GROWING, Reading, Search, fit_exponent
 from lcasim.model.errors import CannotRun
@@ -26,7 +26,8 @@ _ROWS_PER_SEARCH = 10  # a guess, for the progress bar
 class Measurement:
     """The record of a run, and the tasks that fill it in."""
 
-    def __init__(self, config: Config, experiments: list[Experiment]) -> None:
+    def __init__(self, config: Config, experiments: list[Experiment], alpha: float) -> None:
+        self._alpha = alpha
         self.record = _blank_record(config)
         #: Trials still to come in each runnable pairing, by estimate.
         self.expected: dict[Pairing, int] = {}
@@ -65,7 +66,7 @@ class Measurement:
                 rows = len(arena.budgets) or _ROWS_PER_SEARCH
                 self.expected[pairing] = rows * (table.trials or 0)
                 self._budget_order.append((series, arena.budgets))
-                alpha = ALPHA / curve_sizes[id(series)]  # a curve's intervals hold together
+                alpha = self._alpha / curve_sizes[id(series)]  # a curve's intervals hold together
                 self._tasks.append(self._tasks_of(table, arena, pairing, series, alpha))
 
     def _tasks_of(
@@ -112,7 +113,7 @@ class Measurement:
             look, errors = yield from _measure(pairing, series, budget, looks, is_sure)
             return Reading(errors / look.trials <= target, is_sure(look, errors))
 
-        search = Search(read, most)
+        search = Search(read, most, 1 - self._alpha)
         can_be_sure = looks[-1].interval(0, alpha * GROWING)[1] <= target
         try:
             found = series.threshold = yield from search.run(can_be_sure)

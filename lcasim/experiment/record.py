@@ -51,6 +51,7 @@ class Threshold(BaseModel):
     budget: int | None
     low: int
     high: int | None
+    confidence: float  # with which the intervals of its curve hold together
     searched_to: int
     exponent: float | None = None
     exponent_low: float | None = None

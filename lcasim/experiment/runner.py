@@ -9,6 +9,7 @@ from lcasim.experiment.config import Config
 from lcasim.experiment.measure import Measurement
 from lcasim.experiment.plan import Experiment, Pairing, plan
 from lcasim.experiment.record import Record
+from lcasim.experiment.statistics import ALPHA
 from lcasim.experiment.store import Store
 from lcasim.experiment.sweep import Need, RowFailed, Sweep, recall
 from lcasim.experiment.workers import MAX_JOBS, ProcessWorkers, Workers
@@ -51,12 +52,15 @@ class Where:
 
 
 class Run:
-    """Making one checks the whole config. Nothing is played or written until `play`."""
+    """Making one checks the whole config. Nothing is played or written until `play`.
 
-    def __init__(self, config: Config) -> None:
-        self._config = config
+    `alpha` is the risk that a curve of thresholds misses any of its intervals.
+    """
+
+    def __init__(self, config: Config, alpha: float = ALPHA) -> None:
+        self._config, self._alpha = config, alpha
         self._plan = plan(config)
-        self._measurement = Measurement(config, self._plan)
+        self._measurement = Measurement(config, self._plan, alpha)
         self.played = 0
         if not self._measurement.expected:
             raise _nothing_ran(self._measurement.finish())
@@ -83,12 +87,11 @@ class Run:
         self.played = sweep.played
         if record.complete and not any(record.rows()):
             raise _nothing_ran(record)
-        store.save_document("record", record.model_dump_json())
-        store.save_document("failure", "")
+        store.save_record(record)
         return record
 
     def _recall(self, store: Store) -> Record:
-        measurement = Measurement(self._config, self._plan)
+        measurement = Measurement(self._config, self._plan, self._alpha)
         recall(store, measurement.tasks())
         return measurement.finish()
 

@@ -159,6 +159,10 @@ class Store:
             raise self._damaged(f"its {name} fails its checksum")
         return content
 
+    def save_record(self, record: Record) -> None:
+        self.save_document("record", record.model_dump_json())
+        self.save_document("failure", "")
+
     def record(self) -> Record:
         content = self.document("record")
         if content is None:

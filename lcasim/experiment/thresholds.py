@@ -38,8 +38,8 @@ Read = Callable[[int, float], Generator[Any, Any, Reading]]
 
 
 class Search:
-    def __init__(self, read: Read, max_budget: int) -> None:
-        self._read = read
+    def __init__(self, read: Read, max_budget: int, confidence: float) -> None:
+        self._read, self._confidence = read, confidence
         self._readings: dict[int, Reading] = {}
         self.max_budget = max_budget
         self.obstacle = ""
@@ -51,7 +51,13 @@ class Search:
         high = None
         if can_be_sure and budget is not None:
             _, high = yield from self._bracket(lambda r: r.reaches and r.sure)
-        return Threshold(budget=budget, low=fails + 1, high=high, searched_to=max(self._readings))
+        return Threshold(
+            budget=budget,
+            low=fails + 1,
+            high=high,
+            searched_to=max(self._readings),
+            confidence=self._confidence,
+        )
 
     def _reading(self, budget: int, share: float) -> Generator[Any, Any, Reading]:
         if budget not in self._readings:

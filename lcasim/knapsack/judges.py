@@ -19,6 +19,7 @@ from lcasim.knapsack.oracle import KnapsackInstance
 from lcasim.knapsack.solver import solve
 from lcasim.model.adversary import Judge, Verdict
 from lcasim.model.errors import CannotRun, InputError
+from lcasim.model.oracle import checked_index
 
 _Record = tuple[Number, Number]
 _Group = tuple[Fraction, Fraction, int]  # profit, weight, how many
@@ -36,8 +37,11 @@ class _Situation:
 
     @classmethod
     def of(cls, instance: KnapsackInstance, answers: Mapping[int, bool]) -> "_Situation":
-        taken = tuple(instance.record(i)[1:] for i, answer in answers.items() if answer)
-        refused = tuple(instance.record(i)[1:] for i, answer in answers.items() if not answer)
+        records = [
+            (instance.record(checked_index(i, instance.n))[1:], a) for i, a in answers.items()
+        ]
+        taken = tuple(record for record, answer in records if answer)
+        refused = tuple(record for record, answer in records if not answer)
         return cls(instance.capacity, tuple(instance.census().items()), taken, refused)
 
     def room(self) -> Fraction:
@@ -76,8 +80,9 @@ _TOO_HARD = "the judge cannot prove its ruling, because the instance is too hard
 
 def maximal(instance: KnapsackInstance, answers: _Answers) -> Verdict:
     """The judge for maximal solutions: feasible, and no item left out would fit."""
-    pairs = answers if isinstance(answers, Mapping) else dict(enumerate(answers.tolist()))
-    return _rule_maximal(_Situation.of(instance, pairs))
+    if not isinstance(answers, Mapping):
+        answers = dict(enumerate(_mask(answers, instance.n).tolist()))
+    return _rule_maximal(_Situation.of(instance, answers))
 
 
 @lru_cache(maxsize=64)
@@ -117,7 +122,15 @@ def _approximate(alpha: float, beta: float, instance: Any, answers: _Answers) ->
     if not isinstance(instance, Knapsack):
         everything = instance.batch(np.arange(instance.n))
         instance = Knapsack(everything.profit, everything.weight, instance.capacity)
-    return _rule_whole(exact(alpha), exact(beta), instance, answers)
+    return _rule_whole(exact(alpha), exact(beta), instance, _mask(answers, instance.n))
+
+
+def _mask(answers: Any, n: int) -> NDArray[np.bool_]:
+    given = np.asarray(answers)
+    mask = given.astype(bool, copy=False)
+    if given.shape != (n,) or (mask is not given and (mask != given).any()):
+        raise ValueError(f"a whole solution must be True or False for each of the {n:,} items")
+    return mask
 
 
 @lru_cache(maxsize=64)

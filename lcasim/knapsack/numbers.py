@@ -70,8 +70,15 @@ def checked_number(number: Any, what: str) -> Number:
         if number >= 0:
             return int(number)
     elif isinstance(number, (float, np.floating, Fraction, Decimal)):
-        if number == 0 or SMALLEST <= float(number) <= LARGEST:
-            return float(number)
+        # float32's 0.1 means 0.1.
+        value = float(str(number)) if isinstance(number, np.floating) else float(number)
+        if number == 0 or SMALLEST <= value <= LARGEST:
+            if isinstance(number, (Fraction, Decimal)) and exact(value) != number:
+                raise InputError(
+                    f"{what} is {number}, which a float cannot hold exactly. "
+                    "Scale the instance to whole numbers."
+                )
+            return value
     else:
         raise InputError(f"{what} must be a number, got {number!r}")
     raise InputError(f"{what} is {number}, but must be 0 or from {SMALLEST:g} to {LARGEST:g}")
@@ -86,7 +93,7 @@ def checked_column(values: Any, what: str) -> NDArray[Any]:
     if column.ndim != 1 or column.dtype.kind not in "biufO":
         raise InputError(f"the {what}s must be a flat list of numbers")
     # NumPy rounds a list's large ints to floats without a word, so those go one by one.
-    rounded = column.dtype.kind == "f" and not hasattr(values, "dtype") and (column > 2**53).any()
+    rounded = column.dtype.kind == "f" and not hasattr(values, "dtype") and (column >= 2**53).any()
     if (
         rounded
         or column.dtype == object

@@ -35,7 +35,7 @@ class _Palette:
             raise InputError(f"n is {n}, but must be from 1 to 10^18")
         if any(len(record) != 2 for record in records):
             raise InputError("each record must be a pair (profit, weight)")
-        checked_number(capacity, "the capacity")
+        self.capacity = checked_number(capacity, "the capacity")
         self.profit = _column([profit for profit, _ in records], "profit")
         self.weight = _column([weight for _, weight in records], "weight")
         self.defaults = n - len(records) + 1
@@ -60,7 +60,7 @@ def _column(values: list[Number], what: str) -> NDArray[Any]:
     return checked_column(column.astype(float), what) if column.max() <= 10**15 else column
 
 
-_palette = lru_cache(maxsize=64)(_Palette)
+_palette = lru_cache(maxsize=64, typed=True)(_Palette)
 
 
 class SparseKnapsack(KnapsackInstance):
@@ -86,7 +86,7 @@ class SparseKnapsack(KnapsackInstance):
             self._palette = _palette(n, capacity, records)
         except TypeError:  # records given as lists or arrays
             self._palette = _palette(n, capacity, tuple(map(tuple, records)))
-        self.capacity = capacity
+        self.capacity = self._palette.capacity
 
     @property
     def total_profit(self) -> Fraction:

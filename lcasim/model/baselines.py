@@ -1,5 +1,7 @@
 """Strategies that read nothing. They show what an error rate is worth."""
 
+from numbers import Integral
+
 from lcasim.model.oracle import Oracle
 
 
@@ -15,6 +17,6 @@ def always_no(oracle: Oracle, query: object) -> bool:
 
 def coin(oracle: Oracle, query: object) -> bool:
     """Answer by a shared random bit for each item."""
-    if isinstance(query, int):
-        return oracle.hash(query, "coin") < 0.5
+    if isinstance(query, Integral):
+        return oracle.hash(int(query), "coin") < 0.5
     return oracle.hash(0, f"coin {query}") < 0.5

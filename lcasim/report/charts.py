@@ -8,7 +8,7 @@ from functools import partial
 from itertools import accumulate
 from typing import TYPE_CHECKING, Any
 
-from lcasim.experiment.record import ExperimentRecord, Panel, Series, label
+from lcasim.experiment.record import ExperimentRecord, Panel, Record, Series, label
 from lcasim.experiment.statistics import Look
 from lcasim.report.escaping import one_line
 from lcasim.report.rows import measures
@@ -17,12 +17,13 @@ from lcasim.report.tables import count, exponent_text
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-# Okabe and Ito's colours for colour-blind readers, less the yellow, which is faint on white.
-# Markers and dashes tell the curves apart in grey; the three lengths have no common factor.
-_COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#000000", "#56B4E9")
+# Colours for colour-blind readers: six of Okabe and Ito's, then three of Paul Tol's. Markers and
+# dashes tell the curves apart in grey; the three lengths have no common factor.
+_COLOURS = "#0072B2 #D55E00 #009E73 #CC79A7 #E69F00 #56B4E9 #332288 #882255 #999933".split()  # noqa: SIM905
 _MARKERS = "os^Dv<>PXph*d"
 _DASHES = ("-", (0, (5, 2)), (0, (1.5, 1.5)), (0, (6, 2, 1.5, 2)))
-_FLOOR: dict[str, Any] = {"color": "0.72", "linewidth": 5, "solid_capstyle": "butt", "zorder": 1}
+_FLOOR: dict[str, Any] = {"color": "black", "linewidth": 1.8, "zorder": 1.8}
+_RULED_OUT: dict[str, Any] = {"color": "0.5", "alpha": 0.13, "linewidth": 0, "zorder": 0.6}
 Styles = dict[str, dict[str, Any]]
 
 
@@ -38,10 +39,17 @@ def figure_text(text: str, width: int = 60) -> str:
     return ("\u200b" * text.startswith("_")) + "\n".join(lines).replace("$", r"\$")
 
 
-def charts_of(experiment: ExperimentRecord) -> dict[str, list[Chart]]:
-    """By kind. The first kind is the experiment's main figure."""
-    labels = dict.fromkeys(s.label for p in experiment.panels for s in p.series if s.points)
-    styles: Styles = {
+def _labels(*experiments: ExperimentRecord) -> list[str]:
+    series = (s for experiment in experiments for p in experiment.panels for s in p.series)
+    return list(dict.fromkeys(one.label for one in series if one.points))
+
+
+def _styles(record: Record, experiment: ExperimentRecord) -> Styles:
+    """A strategy looks the same in all of a run's figures, if there are colours enough."""
+    labels = _labels(*record.experiments)
+    if len(labels) > len(_COLOURS):
+        labels = _labels(experiment)
+    return {
         name: {
             "color": _COLOURS[place % len(_COLOURS)],
             "marker": _MARKERS[place % len(_MARKERS)],
@@ -52,6 +60,11 @@ def charts_of(experiment: ExperimentRecord) -> dict[str, list[Chart]]:
         }
         for place, name in enumerate(labels)
     }
+
+
+def charts_of(record: Record, experiment: ExperimentRecord) -> dict[str, list[Chart]]:
+    """By kind. The first kind is the experiment's main figure."""
+    styles = _styles(record, experiment)
     if experiment.target_error is not None:
         found = _threshold_charts(experiment, styles)
         return {"threshold": found} if found else {}
@@ -126,11 +139,12 @@ def _draw_errors(ax: "Axes", panel: Panel, curves: Callable[..., None]) -> None:
         )
         binds_all = all(series.bound_by_floor for series in panel.series)
         mark: dict[str, Any] = (
-            {"marker": "_", "markersize": 30, "markeredgewidth": 5} if len(floors) == 1 else {}
+            {"marker": "_", "markersize": 30, "markeredgewidth": 2} if len(floors) == 1 else {}
         )
         ax.plot(
             budgets, floors, label="floor" if binds_all else "floor for probes", **_FLOOR, **mark
         )
+        ax.fill_between(budgets, floors, **_RULED_OUT)
     level = Fraction(panel.target).limit_denominator(9)
     name = str(level) if float(level) == panel.target else f"{panel.target:.4g}"
     ax.axhline(panel.target, color="0.25", linewidth=0.8, linestyle=":", label=f"error {name}")

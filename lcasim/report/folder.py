@@ -50,7 +50,7 @@ def _figures(record: Record) -> Iterator[tuple[str, bytes]]:
 
     taken: set[str] = set()
     for experiment in record.experiments:
-        for place, (kind, charts) in enumerate(charts_of(experiment).items()):
+        for place, (kind, charts) in enumerate(charts_of(record, experiment).items()):
             stem = base = file_stem(experiment.name) + (f"-{kind}" if place else "")
             number = 1
             while stem.lower() in taken:  # some file systems ignore case

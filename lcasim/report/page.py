@@ -13,7 +13,7 @@ from lcasim.report.tables import tables_of
 
 _KINDS = {
     "error": "Error against budget, with 95% intervals as bands",
-    "threshold": "The least budget against n, with 95% intervals as bars",
+    "threshold": "The least budget against n, with intervals as bars",
     "value": "Value against budget",
     "consistency": "Consistency against budget, with 95% intervals as bands",
     "disagreement": "How much the passes differ",
@@ -32,7 +32,7 @@ def _templates() -> Environment:
     )
 
 
-def _figures(experiment: ExperimentRecord) -> list[dict[str, Any]]:
+def _figures(record: Record, experiment: ExperimentRecord) -> list[dict[str, Any]]:
     """Each panel is an image of its own, so that panels can stack on a narrow screen."""
     from lcasim.report.charts import charts_of
     from lcasim.report.figures import MAX_PANELS, render
@@ -46,7 +46,7 @@ def _figures(experiment: ExperimentRecord) -> list[dict[str, Any]]:
                 for chart in charts[:MAX_PANELS]
             ],
         }
-        for kind, charts in charts_of(experiment).items()
+        for kind, charts in charts_of(record, experiment).items()
     ]
 
 
@@ -55,7 +55,7 @@ def as_page(record: Record) -> str:
         {
             "experiment": experiment,
             "findings": findings(experiment),
-            "figures": _figures(experiment),
+            "figures": _figures(record, experiment),
             "tables": tables_of(experiment),
         }
         for experiment in record.experiments

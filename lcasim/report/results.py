@@ -48,7 +48,8 @@ class Results(list[dict[str, Any]]):
         from lcasim.report.charts import charts_of, figure_text
 
         experiments = {entry.name: entry for entry in self._record.experiments}
-        charts = _pick(charts_of(_pick(experiments, experiment, "experiment")), kind, "kind")
+        kinds = charts_of(self._record, _pick(experiments, experiment, "experiment"))
+        charts = _pick(kinds, kind, "kind")
         chart = _pick(dict(enumerate(charts)), panel, "panel")
         if ax is None:
             from matplotlib import pyplot

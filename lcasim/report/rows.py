@@ -21,6 +21,7 @@ RESULT_COLUMNS = (
 THRESHOLD_COLUMNS = (
     *_PAIRING,
     *("n", "passes", "target_error", "budget", "budget_low", "budget_high", "searched_to"),
+    "confidence",
     *("exponent", "exponent_low", "exponent_high"),
 )
 

@@ -114,7 +114,8 @@ def threshold_tables(experiment: ExperimentRecord) -> list[Table]:
                 continue
             caption = f"{label(panel.adversary, panel.params_but_n)}: "
             caption += f"the least budget for an error of {panel.target:.4g}"
-            header = ["strategy", "n", "budget", "95% interval", "budget/n", "exponent"]
+            interval = f"{100 * found.confidence:.4g}% interval"
+            header = ["strategy", "n", "budget", interval, "budget/n", "exponent"]
             budget = found.budget
             upper = "or more" if found.high is None else f"to {count(found.high)}"
             row = [

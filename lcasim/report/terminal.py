@@ -19,7 +19,19 @@ _WRAP_HEADER_AT = 22
 _WRAP_LABEL_AT = 40
 
 
+def verdicts(record: Record) -> str:
+    """One line for each claim."""
+    return "\n".join(
+        f"{claim.name}: {claim.verdict.upper()} "
+        f"({'as expected' if claim.verdict == claim.expected else 'EXPECTED ' + claim.expected}; "
+        f"rests on {claim.basis}). Claim: {claim.statement} Evidence: {'; '.join(claim.evidence)}."
+        for claim in record.claims
+    )
+
+
 def summary(record: Record, width: int) -> str:
+    if record.claims:
+        return verdicts(record)
     blocks = [one_line(record.title)] if record.title else []
     for experiment in record.experiments:
         heading = one_line(": ".join(filter(None, (experiment.name, experiment.title))))

@@ -75,7 +75,6 @@ def test_the_normalised_floor_and_its_strategy_at_small_n(alpha, b, exact_error)
             assert exact_error(adversary, or_blocks, q) == adversary.floor(q) == floor
 
 
-@pytest.mark.xfail(strict=True, reason="the float √b can reach α·b, so that yes is always right")
 def test_the_normalised_floor_holds_where_alpha_is_nearly_one_over_a_root(exact_error):
     for k in range(2, 24):
         assert exact_error(OrNormalized(50, alpha=1 / sqrt(k)), always_yes, 0) == Fraction(1, 2)

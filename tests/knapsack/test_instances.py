@@ -46,13 +46,11 @@ def test_a_float32_means_the_decimal_that_it_prints_as():
     assert lcasim.Knapsack([1, 1], tenths, 0.3).optimum_bounds == (2, 2)
 
 
-@pytest.mark.xfail(strict=True, reason="a float32 scalar is widened bit for bit, unlike an array")
 def test_a_float32_capacity_means_the_decimal_that_it_prints_as():
     weight = np.array([0.7], np.float32)
     assert lcasim.Knapsack([1], weight, weight[0]).optimum_bounds == (1, 1)
 
 
-@pytest.mark.xfail(strict=True, reason="a Fraction is rounded to a float without a word")
 def test_items_that_fill_the_capacity_exactly_as_fractions_fit():
     try:
         instance = lcasim.Knapsack([1] * 6, [Fraction(5, 6)] * 6, 5)
@@ -94,10 +92,7 @@ def test_a_batch_is_indexed_like_an_array():
         ([None], [1], 1, "must be a number"),
         ([2**63], [1], 1, "cannot be held exactly"),
         ([2**53 + 3, 0.5], [1, 1], 1, "cannot be held exactly"),
-        pytest.param(
-            *([2**53 + 1, 0.5], [1, 1], 1, "cannot be held exactly"),
-            marks=pytest.mark.xfail(strict=True, reason="it rounds to 2^53, which passes"),
-        ),
+        ([2**53 + 1, 0.5], [1, 1], 1, "cannot be held exactly"),
         ([1], [1], -1, "capacity is -1"),
         ([1], [1], np.nan, "capacity is nan"),
     ],

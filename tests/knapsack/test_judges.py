@@ -104,12 +104,10 @@ def test_bad_targets_are_refused(alpha, beta):
         lcasim.approximate(alpha, beta)
 
 
-@pytest.mark.xfail(strict=True, reason="an array of 0s and 1s is taken for indices")
 def test_a_whole_solution_may_be_given_as_zeros_and_ones():
     assert lcasim.optimal(lcasim.Knapsack([1, 1, 9], [1, 1, 1], 1), np.array([0, 0, 1])).right
 
 
-@pytest.mark.xfail(strict=True, reason="it is judged as a default item, or wraps round")
 @pytest.mark.parametrize("query", [3, -1])
 def test_a_query_that_names_no_item_is_refused(query):
     with pytest.raises(IndexError):

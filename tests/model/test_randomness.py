@@ -121,7 +121,6 @@ def test_hashes_of_neighbours_are_uniform_and_uncorrelated():
     assert abs(np.corrcoef(hashes[1:], hashes[:-1])[0, 1]) < 4.5 / 200
 
 
-@pytest.mark.xfail(strict=True, reason="coin takes a NumPy integer for a label, not an index")
 def test_the_coin_is_the_same_for_a_query_whatever_its_integer_type():
     flips = [(coin(bare_oracle(t), 3), coin(bare_oracle(t), np.int64(3))) for t in range(40)]
     assert {first for first, _ in flips} == {True, False}

@@ -1,0 +1,116 @@
+"""A lower bound is tested three ways: exactly at small n, by trials at large n, and by growth."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from itertools import product
+from typing import Any
+
+from lcasim.claims.claim import Claim, Evidence, Finding, interval
+from lcasim.exact import best_strategy
+from lcasim.experiment.config import as_list
+from lcasim.experiment.plugins import make_adversary
+from lcasim.experiment.record import ExperimentRecord
+
+LARGE_N = 10**9
+_SIZES = [10**3, 10**9, 10**15]
+#: A strategy meets a floor, or a growth is linear, only if the interval that says so is this tight.
+_FLOOR_TOLERANCE, _EXPONENT_TOLERANCE = 0.07, 0.05
+
+
+@dataclass(frozen=True, kw_only=True)
+class LowerBound(Claim):
+    expected: Finding = "supported"
+    key: str
+    adversary: Any
+    grid: dict[str, Any] = field(default_factory=dict)
+    error: float
+    #: The strategy that should meet the floor, and others that must not beat it.
+    best: Any
+    rivals: list[Any]
+    small_sizes: range
+    budgets: list[Any]
+    trials: int = 4000
+
+    def experiments(self) -> list[dict[str, Any]]:
+        adversary = {"name": self.adversary, **self.grid}
+        return [
+            {
+                "name": self.key,
+                "title": f"{self.name}: error against budget",
+                "adversary": adversary | {"n": LARGE_N},
+                "strategies": [self.best, *self.rivals],
+                "budgets": self.budgets,
+                "trials": self.trials,
+            },
+            {
+                "name": f"{self.key}-growth",
+                "title": f"{self.name}: budget against n",
+                "adversary": adversary | {"n": _SIZES},
+                "strategies": [self.best],
+                "target_error": self.error,
+                "trials": self.trials,
+            },
+        ]
+
+    def evidence(self, results: Mapping[str, ExperimentRecord], alpha: float) -> Iterator[Evidence]:
+        yield self._solver_equals_floor()
+        yield _floor_is_met(results[self.key], alpha)
+        yield _growth_is_linear(results[f"{self.key}-growth"])
+
+    def _solver_equals_floor(self) -> Evidence:
+        games = 0
+        for n, *values in product(self.small_sizes, *map(as_list, self.grid.values())):
+            params = dict(zip(self.grid, values, strict=True), n=n)
+            adversary = make_adversary(self.adversary, params)
+            for budget in range(n):
+                optimum, floor = best_strategy(adversary, budget), adversary.floor(budget)
+                if floor is None or not optimum.proven or abs(optimum.error - floor) > 1e-9:
+                    is_below = floor is not None and optimum.error < floor
+                    text = f"at n = {n} and budget {budget}, the solver's best strategy errs "
+                    text += f"{optimum.error}, and the floor is {floor}"
+                    return Evidence("refuted" if is_below else "inconclusive", text, exact=True)
+                games += 1
+                if not floor:  # it stays 0 from here on
+                    break
+        text = f"the solver equals the floor in all {games} games with n ≤ {self.small_sizes[-1]}"
+        return Evidence("supported", text, exact=True)
+
+
+def _floor_is_met(experiment: ExperimentRecord, alpha: float) -> Evidence:
+    rows, missed = 0, ""
+    for panel in experiment.panels:
+        best = panel.series[0]
+        missed = missed if best.points else f"{best.label} could not run"
+        for series in (series for series in panel.series if series.bound_by_floor):
+            for point in series.points:
+                (low, high), floor = interval(point, alpha), point.floor or 0
+                text = f"{series.label} errs {low:.3f} to {high:.3f} against {panel.label} at "
+                text += f"budget {point.budget:,}, where the floor is {floor:.3f}"
+                if high < floor:
+                    return Evidence("refuted", text)
+                if series is best and (low > floor or high - low > _FLOOR_TOLERANCE):
+                    missed = text
+                rows += 1
+    if missed:
+        return Evidence("inconclusive", missed)
+    return Evidence(
+        "supported", f"at n = 10^9, {best.label} meets the floor, and none of {rows} rows beats it"
+    )
+
+
+def _growth_is_linear(experiment: ExperimentRecord) -> Evidence:
+    lows, highs, shares = [], [], []
+    for curve in experiment.curves():
+        panel, series = curve[-1]
+        found = series.threshold
+        if not found or found.exponent_low is None or found.exponent_high is None:
+            return Evidence("inconclusive", f"the threshold of {series.label} has no exponent")
+        lows.append(found.exponent_low)
+        highs.append(found.exponent_high)
+        shares.append(f"{(found.budget or 0) / panel.n:.3g}·n")
+    text = f"error {experiment.target_error:.3g} takes a budget of {' or '.join(shares)}, "
+    text += f"with an exponent from {min(lows):.3f} to {max(highs):.3f}"
+    if min(highs) < 1 - _EXPONENT_TOLERANCE:
+        return Evidence("refuted", text)
+    is_tight = min(lows) >= 1 - _EXPONENT_TOLERANCE and max(highs) <= 1 + _EXPONENT_TOLERANCE
+    return Evidence("supported" if is_tight else "inconclusive", text)

@@ -1,0 +1,124 @@
+"""Claims that an algorithm exists: a promise of LCA-KP, and the purely multiplicative reading."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from lcasim.claims.claim import Claim, Evidence, interval
+from lcasim.claims.lower_bounds import LARGE_N
+from lcasim.experiment.plugins import make_adversary
+from lcasim.experiment.record import ExperimentRecord, Panel, Point
+
+
+@dataclass(frozen=True, kw_only=True)
+class Promise(Claim):
+    """`lca-kp` errs with probability at most ε, when judged by OPT/2 − 6ε."""
+
+    key: str
+    ties: str
+    #: Each ε with the adversaries that it is tried on.
+    instances: dict[float, list[dict[str, Any]]]
+    budgets: list[int]
+    trials: int
+
+    def experiments(self) -> list[dict[str, Any]]:
+        return [
+            {
+                "name": f"{self.key}-{epsilon}",
+                "title": f"{self.name}, ε = {epsilon}",
+                "adversary": [{**a, "alpha": 0.5, "beta": round(6 * epsilon, 12)} for a in group],
+                "strategies": [{"name": "lca-kp", "epsilon": epsilon, "ties": self.ties}],
+                "budgets": self.budgets,
+                "budget_axis": "log",
+                "error_level": epsilon,
+                "trials": self.trials,
+            }
+            for epsilon, group in self.instances.items()
+        ]
+
+    def evidence(self, results: Mapping[str, ExperimentRecord], alpha: float) -> Iterator[Evidence]:
+        for epsilon in self.instances:
+            kept = []
+            for panel in results[f"{self.key}-{epsilon}"].panels:
+                point = panel.series[0].points[-1]  # the theorem allows a huge budget
+                low, high = interval(point, alpha)
+                if low > epsilon:
+                    yield Evidence("refuted", f"{_failure(panel, point)} at ε = {epsilon}")
+                elif high > epsilon:
+                    yield Evidence("inconclusive", f"on {panel.label} it may err up to {high:.3f}")
+                elif point.tally.warnings:
+                    yield Evidence("inconclusive", f"on {panel.label}, {point.tally.warnings[0]}")
+                else:
+                    kept.append(high)
+            if kept:
+                yield Evidence(
+                    "supported",
+                    f"on {len(kept)} instances whose promise is above 0, it errs at most "
+                    f"{max(kept):.3f} at ε = {epsilon}, with {point.budget:.0e} samples",
+                )
+
+
+def _failure(panel: Panel, point: Point) -> str:
+    tally = point.tally
+    case = make_adversary(panel.adversary, panel.params).draw(np.random.default_rng(0))
+    instance: Any = case.instance
+    kinds = list(instance.census().items())
+    items = " and ".join(f"{count:,} items (profit {p}, weight {w})" for (p, w), count in kinds[:3])
+    where = f"{items}, capacity {instance.capacity:,}" if len(kinds) <= 3 else panel.label
+    if tally.infeasible:
+        fault = f"overfills in {tally.infeasible} of {tally.trials} trials"
+    else:
+        fault = f"errs in {tally.errors} of {tally.trials} trials, with a mean value of "
+        fault += f"{float(tally.value_sum / max(1, tally.valued_passes)):.6g},"
+    return f"on {where}, with {point.budget:.0e} samples, it {fault}"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Multiplicative(Claim):
+    """Few samples give an alpha-approximation. `or-normalized` says that they cannot."""
+
+    alpha: float
+    error: float
+
+    def experiments(self) -> list[dict[str, Any]]:
+        return [
+            {
+                "name": "theorem-1-4",
+                "title": self.name,
+                "adversary": {"name": "or-normalized", "n": LARGE_N, "alpha": self.alpha},
+                "strategies": ["lca-kp", "replicable-greedy"],
+                "budgets": [10, 100, 1000],
+                "budget_axis": "log",
+                "trials": 400,
+            }
+        ]
+
+    def evidence(self, results: Mapping[str, ExperimentRecord], alpha: float) -> Iterator[Evidence]:
+        binds = self._samples_are_probes()
+        yield Evidence(
+            "inconclusive",  # a premise, which refutes nothing without the trials
+            f"across the cases of or-normalized at n = 101, a block's profit "
+            f"{'never changes, so a sample is a probe of a random block' if binds else 'changes'}",
+            exact=True,
+        )
+        [panel] = results["theorem-1-4"].panels
+        points = [series.points[-1] for series in panel.series]
+        least = min(interval(point, alpha)[0] for point in points)
+        yield Evidence(
+            "refuted" if binds and least > self.error else "inconclusive",
+            f"at n = 10^9 and alpha = {self.alpha}, {' and '.join(s.label for s in panel.series)} "
+            f"err at least {least:.3f} with {points[0].budget:,} samples, and the floor allows "
+            f"{self.error:.3g} only from {panel.floor_budget:,}",
+        )
+
+    def _samples_are_probes(self) -> bool:
+        """The step that carries the floor from probes to samples, checked on every case."""
+        adversary: Any = make_adversary("or-normalized", {"n": 101, "alpha": self.alpha})
+        starts = np.arange(adversary.blocks + 1) * adversary.block_size
+        views = {
+            tuple(np.add.reduceat(case.instance.batch(np.arange(adversary.n)).profit, starts))
+            for _, case in adversary.cases()
+        }
+        return len(views) == 1

@@ -1,0 +1,38 @@
+"""`lcasim verify`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from lcasim.cli.console import note, say
+from lcasim.cli.run import Jobs, show_messages
+
+
+def verify(
+    out: Annotated[Path, typer.Option(metavar="DIR", help="The output folder.")] = Path(
+        "results/verify"
+    ),
+    jobs: Jobs = None,
+    seed: Annotated[int, typer.Option(metavar="S")] = 0,
+) -> None:
+    """Test the paper's theorems, and give a verdict on each."""
+    from lcasim.claims import paper
+    from lcasim.experiment.runner import Where
+    from lcasim.experiment.store import Store
+    from lcasim.report.folder import publish
+    from lcasim.report.progress import ProgressBar
+    from lcasim.report.terminal import verdicts
+
+    where = Where(jobs)
+    with Store(out) as store:
+        record = paper.verify(paper.CLAIMS, store, where, ProgressBar(), seed)
+        say(verdicts(record))
+        publish(record, store, out)
+    show_messages(record)
+    if not record.complete:
+        note("Interrupted, so there are no verdicts. The same command goes on from here.")
+        raise typer.Exit(130)
+    note(f"All intervals hold together with {1 - paper.RISK:.0%} confidence.")
+    note(f"The report is {out / 'report.html'}")
+    raise typer.Exit(int(any(claim.verdict != claim.expected for claim in record.claims)))
