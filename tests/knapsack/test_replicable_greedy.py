@@ -1,0 +1,205 @@
+"""replicable-greedy and sample-greedy, run through the oracle and judged from outside."""
+
+from fractions import Fraction
+from functools import partial
+
+import numpy as np
+import pytest
+from hypothesis import example, given, settings
+from hypothesis import strategies as st
+
+import lcasim
+from adversaries.or_reduction import OrExact
+from adversaries.pisinger import Pisinger
+from adversaries.random_pair import RandomPair
+from lcasim.knapsack.replicable_greedy import replicable_greedy, sample_greedy
+from lcasim.model.randomness import TrialSeed, root_key
+from lcasim.model.trial import Contest
+
+PLENTY = 10**12
+PROMISE = Fraction(94, 100)
+quick = partial(settings, derandomize=True, deadline=None, database=None)
+both = pytest.mark.parametrize("strategy", [replicable_greedy, sample_greedy])
+
+
+def play(adversary, budget, trials, strategy=replicable_greedy):
+    if isinstance(adversary, lcasim.Knapsack):
+        adversary = lcasim.WholeKnapsack(adversary)
+    return Contest(adversary, strategy, budget, root_key(7)).play(0, trials)
+
+
+def ratio(tally):
+    return float(tally.ratio_sum / tally.rated_passes)
+
+
+def solutions(profit, weight, capacity, budget, seed=0, strategy=replicable_greedy):
+    """The sets that two passes take."""
+    adversary = lcasim.WholeKnapsack(lcasim.Knapsack(profit, weight, capacity))
+    contest, trial = Contest(adversary, strategy, budget), TrialSeed(root_key(seed), 0)
+    case = contest.draw(trial)
+    return [np.flatnonzero(contest.one_pass(case, trial, run)).tolist() for run in range(2)]
+
+
+def total(values, chosen):
+    return sum(Fraction(str(values[item])) for item in chosen)
+
+
+def brute_force(profit, weight, capacity):
+    subsets = {(0, 0)}
+    for p, w in zip(profit, weight, strict=True):
+        subsets |= {(a + Fraction(str(p)), b + Fraction(str(w))) for a, b in subsets}
+    return max(value for value, load in subsets if load <= Fraction(str(capacity)))
+
+
+@st.composite
+def small_instances(draw):
+    """Few distinct numbers, so that ties, zeros and exact fills are common."""
+    number = st.sampled_from([0, 1, 1, 2, 3, 4, 10, 50, 700]) | st.integers(0, 1000)
+    items = draw(st.lists(st.tuples(number, number), min_size=1, max_size=9))
+    profit, weight = map(list, zip(*items, strict=True))
+    exact_fill = sum(w for w in weight if draw(st.booleans()))
+    capacity = draw(st.just(exact_fill) | st.integers(0, sum(weight) + 5))
+    if draw(st.booleans()):
+        return profit, [w / 10 for w in weight], capacity / 10
+    return profit, weight, capacity
+
+
+@both
+@quick(max_examples=80)
+@given(small_instances(), st.integers(0, 1000))
+@example(([5], [3], 3), 0)
+@example(([5], [3], 2), 0)
+@example(([5, 0, 2], [0, 0, 1], 0), 0)
+@example(([0, 0], [1, 2], 2), 0)
+@example(([1, 0, 2], [1, 2, 3], 100), 0)
+@example(([3, 4, 5], [0.1, 0.2, 0.3], 0.3), 0)
+def test_when_every_item_is_sure_to_be_seen_the_solution_is_optimal(strategy, instance, seed):
+    profit, weight, capacity = instance
+    first, second = solutions(*instance, PLENTY, seed, strategy)
+    assert first == second
+    assert total(weight, first) <= Fraction(str(capacity))
+    assert total(profit, first) == brute_force(*instance)
+
+
+@quick(max_examples=120)
+@given(small_instances(), st.integers(0, 1000))
+@example(([3, 4, 5], [0.1, 0.2, 0.3], 0.3), 0)
+@example(([2, 2, 2, 700], [1, 1, 1, 700], 700), 0)
+def test_the_promise_holds_beside_an_item_that_is_never_seen(instance, seed):
+    profit, weight, capacity = instance
+    dust = 1e-12 * max(profit)  # not negligible to floats, so the exact solver cannot be used
+    profit, weight = [*profit, dust], [*weight, 1]
+    first, second = solutions(profit, weight, capacity, 10**10, seed)
+    assert first == second
+    assert total(weight, first) <= Fraction(str(capacity))
+    best = brute_force(profit, weight, capacity)
+    assert total(profit, first) >= PROMISE * best - 1e-6 * sum(profit)
+
+
+@both
+@quick(max_examples=60)
+@given(small_instances(), st.integers(0, 30))
+def test_any_budget_is_kept_and_the_plain_cases_are_right(strategy, instance, budget):
+    _, weight, capacity = instance
+    for taken in solutions(*instance, budget, strategy=strategy):
+        assert {i for i, w in enumerate(weight) if w == 0} <= set(taken)
+        assert all(weight[item] <= capacity for item in taken)
+
+
+def test_a_capacity_that_holds_everything_needs_no_samples():
+    assert solutions([1, 0, 2], [1, 2, 3], 6, budget=0) == [[0, 1, 2]] * 2
+
+
+def test_a_total_weight_that_only_rounds_to_the_capacity_does_not_fit():
+    assert solutions([5, 1], [1.0, 1e-20], 1.0, PLENTY) == [[0]] * 2
+
+
+@pytest.mark.parametrize("dust", [0, 10**6])
+def test_numbers_near_the_end_of_64_bits_are_exact(dust):
+    big = 9 * 10**18
+    # As floats, all three weights are equal, and so is the capacity to any two of them.
+    profit, weight = [big - 10**18, big - 10**18, big, dust], [big, big, big + 1, big]
+    assert solutions(profit, weight, 2 * big, 10**6) == [[0, 1]] * 2
+
+
+def test_an_item_one_unit_too_heavy_is_refused():
+    assert solutions([10, 1], [10**18 + 1, 1], 1e18, PLENTY) == [[1]] * 2
+    assert solutions([10, 1], [float(2**54), 1.0], 2**54 - 1, PLENTY) == [[1]] * 2
+
+
+@pytest.mark.parametrize(("heavy_profit", "takes_heavy"), [(50_000, True), (2_000, False)])
+def test_one_heavy_item_behind_many_efficient_crumbs(heavy_profit, takes_heavy):
+    crumbs = 5000
+    profit, weight = [heavy_profit] + [2] * crumbs, [50_000] + [1] * crumbs
+    for seed in range(5):
+        for taken in solutions(profit, weight, 50_000, 2000, seed):
+            assert taken == [0] if takes_heavy else 0 not in taken and len(taken) > 0.7 * crumbs
+
+
+def test_large_items_and_crumbs_share_the_room():
+    # Greedy takes the crumbs and the first item, for 17,000. Large items alone make 20,000.
+    profit, weight = [11_000, 10_000, 10_000] + [2] * 3000, [10_001, 10_000, 10_000] + [1] * 3000
+    tally = play(lcasim.Knapsack([*profit, 0], [*weight, 10**6], 23_000), 10_000, 20)
+    assert tally.opt_high == 26_998
+    assert ratio(tally) > 0.92
+    assert tally.infeasible == 0
+
+
+def test_weight_that_samples_cannot_see_is_left_out():
+    # The heavy items hold 0.2% of the profit, so most runs draw none, and together they overfill.
+    profit, weight = [1000] * 5000 + [1] * 10_000, [1] * 5000 + [10] * 10_000
+    tally = play(lcasim.Knapsack(profit, weight, 20_000), 300, 100)
+    assert tally.infeasible == 0
+    assert ratio(tally) > 0.7
+
+
+@pytest.mark.parametrize(
+    "family", ["uncorrelated", "weakly-correlated", "subset-sum", "heavy-tailed", "spanner"]
+)
+def test_value_and_agreement_with_fewer_samples_than_items(family):
+    # If 8% of trials were inconsistent, more than 14 of 80 would have a chance of 0.2%.
+    tally = play(Pisinger(20_000, family), 10_000, 80)
+    assert ratio(tally) >= 0.89
+    assert tally.inconsistent <= 14
+    assert tally.infeasible <= 1
+    assert tally.cost_max == 10_000
+
+
+def test_agreement_holds_where_the_sample_nearly_covers_the_instance():
+    tally = play(Pisinger(3000, "spanner"), 100_000, 80)
+    assert tally.inconsistent <= 3
+    assert ratio(tally) >= 0.97
+
+
+def test_a_capacity_at_the_edge_of_a_tied_class_is_not_a_coin_toss():
+    # The capacities sweep the few standard errors in which the bound on the first class lies.
+    profit, weight = np.ones(10_000, int), np.repeat([1, 5], 5000)
+    for capacity in (5150, 5200, 5250):
+        assert play(lcasim.Knapsack(profit, weight, capacity), 4000, 50).inconsistent <= 13
+
+
+def test_without_rounding_passes_differ_nearly_always_but_on_few_items():
+    adversary = Pisinger(20_000, "weakly-correlated")
+    control, rounded = (play(adversary, 10_000, 30, s) for s in (sample_greedy, replicable_greedy))
+    assert control.inconsistent >= 27
+    assert control.disagreement_sum / control.trials < 0.02
+    assert ratio(control) > ratio(rounded)
+
+
+def test_rounding_trades_value_for_agreement_and_the_margin_guards_the_capacity():
+    adversary = Pisinger(5000, "weakly-correlated")
+
+    def tuned(**params):
+        return play(adversary, 2000, 80, partial(replicable_greedy, **params))
+
+    fine, coarse, reckless = tuned(rounding=0.1), tuned(rounding=2), tuned(rounding=0.1, margin=0)
+    assert fine.inconsistent > 3 * coarse.inconsistent
+    assert ratio(fine) > ratio(coarse) + 0.05
+    assert reckless.infeasible > fine.infeasible + 5
+
+
+@both
+@pytest.mark.parametrize("adversary", [OrExact(10**12), RandomPair(10**12, profits="weight")])
+@pytest.mark.parametrize("budget", [100, 10**18])
+def test_sparse_instances_of_a_trillion_items(strategy, adversary, budget):
+    assert play(adversary, budget, 30, strategy).errors == 0
