@@ -56,6 +56,8 @@ def _by_shape(lines: Lines, two_columns: bool, counted: bool, says_graph: bool) 
         raise knapsacks.unknown_layout(lines, LAYOUTS)
     if not two_columns or sum(len(cells) > 2 for cells in head[:-1]) > max(1, len(head) / 4):
         return graphs.detect(lines)
+    if head[0][0] == "0" and len(rows) > 1 and not named:  # no knapsack has 0 items
+        return graphs.detect(lines)
     if counted and says_graph:
         raise _either(rows, "snap", "the count fits a knapsack, but the comments speak of a graph")
     whole = all(_is_whole(cell) for cells in head for cell in cells)

@@ -50,7 +50,7 @@ def is_title(text: str) -> bool:
     return not _STARTS_AS_NUMBER.match(text) or bool(_WORD.search(text))
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Lines:
     """Some lines of one file. Slicing keeps their numbers."""
 

@@ -100,7 +100,7 @@ def test_a_graph_and_its_notices(facts, run):
     [
         ("3 9\n1 2\n2 3\n3 1\n", "pairs"),
         ("3 9\n1 2\n2 3\n3 1\n1 1 0\n", "pairs"),
-        ("1 9\n1 2\n", "pairs"),
+        ("1e0 9\n1 2\n", "pairs"),
         ("1 2\n2 3\n3 1\n3 4\n", "snap"),
         ("Friendships\n0.0,3.0\n1.0,2e1\n", "snap"),
         ("# a directed graph\n7 9\n1 2\n2 3\n", "snap"),

@@ -164,7 +164,7 @@ def test_nothing_is_guessed(read, text, message):
 @pytest.mark.parametrize(
     "text",
     [
-        "# profit weight\n1.0e+00 2.0e+00\n3.0e+00 4.0e+00\n",
+        "# weight profit\n2.0e+00 1.0e+00\n4.0e+00 3.0e+00\n",
         "#,Profit ($),Weight [kg]\n1,1,2\n# a remark\n2,3,4\n",
         ',profit,weight,note\n0,1,2,"two\nlines"\n1,3,4,6" nail\n',
         'name profit weight\n"big box" 1 2\nbag 3 4\n',

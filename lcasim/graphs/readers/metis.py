@@ -1,6 +1,7 @@
 """METIS: a line "n m [fmt [ncon]]", then line i lists the neighbours of vertex i."""
 
 import re
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,6 +12,9 @@ from lcasim.files.numbers import parse_count
 from lcasim.graphs.readers.listing import Listing, edge_count, positions, vertex_count
 from lcasim.model.errors import InputError
 
+# Only a full parse tells some METIS files from edge lists, so its result is kept for the reader.
+_parsed: WeakKeyDictionary[Lines, Listing] = WeakKeyDictionary()
+
 
 def is_valid(lines: Lines) -> bool:
     """Whether the counts agree and every edge is listed at both ends. Chance rarely does that."""
@@ -19,7 +23,7 @@ def is_valid(lines: Lines) -> bool:
     if not first or not re.fullmatch("[0-9]{1,18}", first[0]) or len(rows) - 1 > int(first[0]):
         return False
     try:
-        _parse(lines, rows)
+        _parsed[lines] = _parse(lines, rows)
     except InputError:
         return False
     return True
@@ -30,7 +34,7 @@ def read_metis(lines: Lines) -> Listing:
     if rows.title_length() == len(rows):
         raise InputError(f"{lines.path}: no line holds the numbers of vertices and edges")
     rows = rows.below(rows.title_length())
-    listing = _parse(lines, rows)
+    listing = _parsed.pop(lines, None) or _parse(lines, rows)
     if isolated := int((listing.graph.degrees() == 0).sum()):
         notice(f"{lines.path}: {isolated:,} vertices list no neighbour, and are kept as isolated.")
     return listing

@@ -33,9 +33,10 @@ def count_agrees(lines: Lines) -> bool:
     rows = lines.numeric_part()
     separator = separator_of(rows)
     first = split(rows.texts[0], separator) if rows else []
-    if len(first) != 2 or not re.fullmatch(r"[0-9]{1,18}(\.0+)?", first[0]):
+    try:
+        n = int(float(first[0])) if len(first) == 2 else 0
+    except (OverflowError, ValueError):
         return False
-    n = int(first[0].partition(".")[0])
     return 0 < n == len(rows) - 1 - bool(solution_flags(rows[1:], n, separator))
 
 
