@@ -7,7 +7,7 @@ different stops with probability 1.13σ/G. So G of the order √(σV) balances t
 Runs share no scale of profit along the order, only the numbering of the bands. So the stops of a
 band are the points of a shared grid, spaced by the power of two that best gives it one stop per G.
 The grids are nested: runs that pick different powers still share half their stops. A band's ends
-are not stops, so no instance can place the capacity on one.
+are not stops, so runs agree no less when the capacity falls at the end of a class of tied items.
 """
 
 from typing import Any
@@ -18,16 +18,17 @@ from numpy.random import Generator
 from lcasim.knapsack.replicable_greedy.curve import NOTHING, Curve, Cut, Prefix
 from lcasim.knapsack.replicable_greedy.survey import Floats
 
-_STEP = 1.3  # G ÷ √(σV)
+# G/V = _STEP·(σ/V)^_POWER. A power above ½ favours agreement when the estimate is poor.
+_STEP, _POWER = 2.55, 0.6
 _COARSEST = 20  # the widest spacing is 2^20 bands
-_NEIGHBOURS = 5  # a band is compared with this many on each side
+_NEIGHBOURS = 2  # a band is compared with this many on each side
 _PULL = 1.15  # they may change its profit by this factor,
 _PULL_PER_ERROR = 3.0  # plus this many times its relative standard error
 
 
 def step_profit(error: Any, value: float) -> Any:
     """G, for an estimate with this standard error and a solution of this value."""
-    return _STEP * np.sqrt(error * value)
+    return _STEP * error**_POWER * value ** (1 - _POWER)
 
 
 def last_stop(curve: Curve, prefix: Prefix, value: float, stretch: float, shared: Generator) -> Cut:
@@ -45,7 +46,7 @@ def last_stop(curve: Curve, prefix: Prefix, value: float, stretch: float, shared
     powers = np.floor(np.log2(step / _density(curve)[slots]) + jitter)
     spacing = 2.0 ** np.minimum(powers, _COARSEST)
     # The stops of a band are the shares at which band + share + coarse + fine is a multiple of
-    # its spacing. Runs must get the very same float, so the stop is not computed from `ends`.
+    # its spacing. `ends` only picks the multiple, so runs that agree on it get the same float.
     phase = (bands + coarse) % spacing + fine
     stops = np.floor((phase + ends) / spacing) * spacing - phase
     stopping = np.flatnonzero((stops > 0) & (stops <= ends))
