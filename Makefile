@@ -9,7 +9,7 @@ test: .venv-test/ready
 	.venv-test/bin/ruff check .
 	.venv-test/bin/ruff format --check .
 	.venv-test/bin/mypy --strict
-	.venv-test/bin/pytest -q -n 2
+	.venv-test/bin/pytest -q -n 2 --dist loadgroup
 
 bench: .venv-bench/ready
 	.venv-bench/bin/python benchmarks/speed.py

@@ -6,6 +6,7 @@ import reprlib
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -156,8 +157,19 @@ class _Log:
 
 
 class _Debugger(pdb.Pdb):
+    was_quit = False
+
     def set_quit(self) -> None:
+        self.was_quit = True
+        super().set_quit()
+
+
+def _step_into(strategy: Callable[..., Any], *given: Any) -> Any:
+    debugger = _Debugger(nosigint=True)
+    result = debugger.runcall(strategy, *given)
+    if debugger.was_quit:  # pdb then returns None, which would pass for the strategy's answer
         raise KeyboardInterrupt
+    return result
 
 
 class _Narrated(Contest):
@@ -186,6 +198,8 @@ class _Narrated(Contest):
                     say(f"\nThe instance after the runs\n  {_indented(revealed)}")
                 right = verdict.right
                 say(f"\nThe judge: {_ruling(verdict)}")
+        except BrokenPipeError:  # from `say`, and no fault of the trial's
+            raise
         except (Exception, SystemExit) as error:
             if self._debug:
                 say(user_traceback(error))
@@ -236,7 +250,7 @@ class _Narrated(Contest):
         log = _Log()
         self.intercept = lambda oracle: Watched(oracle, log.note)
         if self._debug:
-            self.strategy = lambda *given: _Debugger().runcall(self._plain_strategy, *given)
+            self.strategy = partial(_step_into, self._plain_strategy)
         try:
             result = super().run(instance, query, seed, number)
         finally:

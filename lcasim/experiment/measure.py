@@ -113,7 +113,7 @@ class Measurement:
             look, errors = yield from _measure(pairing, series, budget, looks, is_sure)
             return Reading(errors / look.trials <= target, is_sure(look, errors))
 
-        search = Search(read, most, 1 - self._alpha)
+        search = Search(read, most, trials, 1 - self._alpha)
         can_be_sure = looks[-1].interval(0, alpha * GROWING)[1] <= target
         try:
             found = series.threshold = yield from search.run(can_be_sure)
@@ -207,12 +207,14 @@ def _blank_panel(table: ExperimentTable, arena: Arena, axis: str) -> Panel:
     setting, adversary = arena.adversary, arena.adversary.made
     levels = (table.target_error, table.error_level, adversary.error_level, DEFAULT_TARGET)
     target = float(next(level for level in levels if level is not None))
+    passes_vary = len({pairing.passes for pairing in arena.pairings}) > 1
     series = [
         Series(
             strategy=pairing.strategy.plugin.name,
             params=pairing.strategy.shown_params,
             access=sorted(pairing.access),
             passes=pairing.passes if adversary.whole else None,
+            passes_vary=passes_vary,
             bound_by_floor=pairing.access <= set(adversary.floor_binds),
             key=pairing.key,
         )

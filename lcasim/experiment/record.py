@@ -65,6 +65,7 @@ class Series(BaseModel):
     params: dict[str, Any]
     access: list[str]
     passes: int | None  # for whole solutions
+    passes_vary: bool
     bound_by_floor: bool
     key: str
     points: list[Point] = Field(default_factory=list)
@@ -72,7 +73,7 @@ class Series(BaseModel):
 
     @property
     def label(self) -> str:
-        passes = {} if self.passes in (None, 2) else {"passes": self.passes}
+        passes = {"passes": self.passes} if self.passes_vary else {}
         return label(self.strategy, self.params | passes)
 
 

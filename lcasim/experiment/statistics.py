@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 ALPHA = 0.05
-_FIRST_LOOK = 64
 
 
 def lower_bound(errors: int, trials: int, risk: float) -> float:
@@ -39,8 +38,8 @@ class Look:
         return "clopper-pearson" if self.share == 1 else "clopper-pearson-bonferroni"
 
 
-def _early_looks(trials: int, growth: int) -> list[int]:
-    sizes, size = [], _FIRST_LOOK
+def _early_looks(trials: int, size: int, growth: int) -> list[int]:
+    sizes = []
     while size < trials:
         sizes.append(size)
         size *= growth
@@ -49,7 +48,7 @@ def _early_looks(trials: int, growth: int) -> list[int]:
 
 def looks_for_precision(trials: int, precision: float) -> list[Look]:
     """Doubling looks with equal shares, up to the first at which any outcome is narrow enough."""
-    sizes = [*_early_looks(trials, 2), trials]
+    sizes = [*_early_looks(trials, size=64, growth=2), trials]
     for count in range(1, len(sizes) + 1):
         looks = [Look(size, 1 / count) for size in sizes[:count]]
         low, high = looks[-1].interval(looks[-1].trials // 2)  # the widest interval
@@ -60,5 +59,5 @@ def looks_for_precision(trials: int, precision: float) -> list[Look]:
 
 def looks_for_search(trials: int) -> list[Look]:
     """Early looks settle the budgets far from a threshold. The last keeps most of the risk."""
-    early = _early_looks(trials, 4)
+    early = _early_looks(trials, size=16, growth=4)
     return [*(Look(size, 0.2 / len(early)) for size in early), Look(trials, 0.8 if early else 1)]

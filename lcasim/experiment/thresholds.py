@@ -19,10 +19,11 @@ from lcasim.experiment.record import Threshold
 from lcasim.model.errors import CannotRun
 
 _GROWTH = 4
-_RESOLUTION = 256  # a bracket this much smaller than its budget is narrower than any noise
-# The share of the risk for each step of a path: at most 32 that grow the budget, 10 that bisect
-# down to the resolution, and 64 beyond it.
-GROWING, _BISECTING, _FINISHING = 0.3 / 32, 0.65 / 10, 0.05 / 64
+_MOST_BISECTIONS = 12
+_END_RESOLUTION = 4
+# The share of the risk for the steps of a path: each of at most 32 that grow the budget, all that
+# bisect down to the noise, and each of at most 64 beyond.
+GROWING, _BISECTING, _FINISHING = 0.3 / 32, 0.65, 0.05 / 64
 
 
 @dataclass(frozen=True)
@@ -38,7 +39,9 @@ Read = Callable[[int, float], Generator[Any, Any, Reading]]
 
 
 class Search:
-    def __init__(self, read: Read, max_budget: int, confidence: float) -> None:
+    def __init__(self, read: Read, max_budget: int, trials: int, confidence: float) -> None:
+        # Noise shrinks as 1/√trials, and a bracket much narrower than the noise tells nothing.
+        self._bisections = min(_MOST_BISECTIONS, 3 + trials.bit_length() // 2)
         self._read, self._confidence = read, confidence
         self._readings: dict[int, Reading] = {}
         self.max_budget = max_budget
@@ -47,10 +50,10 @@ class Search:
     def run(self, can_be_sure: bool) -> Generator[Any, Any, Threshold]:
         """`can_be_sure` is false if even trials with no error could not show the target reached."""
         _, budget = yield from self._bracket(lambda r: r.reaches)
-        fails, _ = yield from self._bracket(lambda r: r.reaches or not r.sure)
+        fails, _ = yield from self._bracket(lambda r: r.reaches or not r.sure, budget)
         high = None
         if can_be_sure and budget is not None:
-            _, high = yield from self._bracket(lambda r: r.reaches and r.sure)
+            _, high = yield from self._bracket(lambda r: r.reaches and r.sure, budget)
         return Threshold(
             budget=budget,
             low=fails + 1,
@@ -65,9 +68,12 @@ class Search:
         return self._readings[budget]
 
     def _bracket(
-        self, passes: Callable[[Reading], bool]
+        self, passes: Callable[[Reading], bool], near: int | None = None
     ) -> Generator[Any, Any, tuple[int, int | None]]:
-        """A budget that does not pass (or −1), and one close above it that does (or None)."""
+        """A budget that does not pass (or −1), and one close above it that does (or None).
+
+        For an end of the interval, close is measured against the distance from the estimate, `near`.
+        """
         low, high = -1, 0
         while True:
             try:
@@ -81,14 +87,19 @@ class Search:
             if high >= self.max_budget:
                 return high, None
             low, high = high, min(max(1, high * _GROWTH), self.max_budget)
-        resolution = low / _RESOLUTION
+        steps = 0
         while high - low > 1:
-            is_fine = high - low <= resolution
-            # Past the resolution, only a threshold as sharp as a step is worth following.
+            is_fine = steps >= self._bisections
+            # Past that, only a threshold as sharp as a step is worth following.
             if is_fine and not (self._readings[low].sure and self._readings[high].sure):
                 break
-            middle = (low + high) // 2
-            reading = yield from self._reading(middle, _FINISHING if is_fine else _BISECTING)
+            if near is not None and _END_RESOLUTION * (high - low) <= min(
+                abs(near - low), abs(near - high)
+            ):
+                break
+            middle, steps = (low + high) // 2, steps + 1
+            share = _FINISHING if is_fine else _BISECTING / self._bisections
+            reading = yield from self._reading(middle, share)
             low, high = (low, middle) if passes(reading) else (middle, high)
         return low, high
 

@@ -20,7 +20,7 @@ from lcasim.knapsack.numbers import (
     plain,
     whole_sum,
 )
-from lcasim.knapsack.oracle import KnapsackInstance
+from lcasim.knapsack.oracle import KnapsackInstance, KnapsackOracle
 from lcasim.knapsack.records import Batch, Item
 from lcasim.knapsack.solver import solve
 from lcasim.model.errors import InputError
@@ -30,12 +30,28 @@ _new_tuple = tuple.__new__  # skips NamedTuple's constructor, which is half the 
 _GUIDE_TABLE_FROM = 5000  # below this, binary search is as quick and SciPy need not load
 
 
+class _DenseOracle(KnapsackOracle):
+    """Reads a lawful probe straight from the arrays, which saves a third of its time."""
+
+    __slots__ = ()
+    _instance: "Knapsack"
+
+    def probe(self, i: int) -> Item:
+        instance = self._instance
+        if type(i) is int and 0 <= i < instance.n and self._left and "probe" in self._access:
+            self._left -= 1
+            return _new_tuple(Item, (i, instance._profits[i], instance._weights[i]))
+        return super().probe(i)
+
+
 class Knapsack(KnapsackInstance):
     """A knapsack instance made from arrays of profits and weights.
 
     >>> Knapsack(profit=[3, 4, 5], weight=[0.1, 0.2, 0.3], capacity=0.3).optimum_bounds
     (Fraction(7, 1), Fraction(7, 1))
     """
+
+    oracle_type = _DenseOracle
 
     def __init__(self, profit: Any, weight: Any, capacity: Number) -> None:
         if not (hasattr(profit, "__len__") and hasattr(weight, "__len__")):
@@ -54,8 +70,14 @@ class Knapsack(KnapsackInstance):
         self._profits: Any = self.profit.data
         self._weights: Any = self.weight.data
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        return Knapsack, (self.profit, self.weight, self.capacity)
+    def __getstate__(self) -> dict[str, Any]:
+        """Without the views and caches, which each process makes for itself."""
+        derived = {"_profits", "_weights", *vars(Knapsack)}
+        return {name: value for name, value in vars(self).items() if name not in derived}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        Knapsack.__init__(self, self.profit, self.weight, self.capacity)
 
     @cached_property
     def _whole_profit(self) -> tuple[NDArray[Any], int]:

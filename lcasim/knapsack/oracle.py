@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Sized
 from fractions import Fraction
 from operator import index as as_int
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 from numpy.random import Generator
@@ -145,7 +145,7 @@ class KnapsackInstance(Instance):
     """What the oracle needs of an instance. The oracle has checked and charged every call."""
 
     __slots__ = ()
-    oracle_type = KnapsackOracle
+    oracle_type: ClassVar[type[KnapsackOracle]] = KnapsackOracle
     capacity: Number
 
     @property

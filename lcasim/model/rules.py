@@ -14,6 +14,7 @@ from lcasim.model.oracle import Instance
 
 Rule = Callable[[Any], Any]
 _SPOT_CHECKS = 4
+_BATCH = 2**16  # small enough that a rule's arrays stay in the processor's cache
 
 
 class RuleLooksAcross(UnlawfulAnswer):
@@ -49,7 +50,8 @@ def apply_to_all(
     """The rule's answers to queries 0 to count − 1, with some asked singly before and after."""
     chosen: list[int] = rng.integers(count, size=_SPOT_CHECKS).tolist()
     alone = [(query, ask_alone(rule, adversary, instance, query)) for query in chosen]
-    answers = apply_rule(rule, adversary, instance, np.arange(count))
+    batches = (np.arange(start, min(count, start + _BATCH)) for start in range(0, count, _BATCH))
+    answers = np.concatenate([apply_rule(rule, adversary, instance, batch) for batch in batches])
     # Random items would miss a rare answer, so also take one from each side.
     like_first = answers == answers[0]
     for side in (np.flatnonzero(like_first), np.flatnonzero(~like_first)):

@@ -220,3 +220,16 @@ def _finish(ax: "Axes") -> None:
     ax.set_axisbelow(True)
     ax.spines[["top", "right"]].set_visible(False)
     ax.autoscale_view()
+    for axis in (ax.xaxis, ax.yaxis):
+        low, high = axis.get_view_interval()
+        if axis.get_scale() == "log" and low >= 1 and high < min(100 * low, 1e6):
+            _number_the_ticks(axis)
+
+
+def _number_the_ticks(axis: Any) -> None:
+    """Over a short range there are too few powers of ten, and Matplotlib's other labels collide."""
+    from matplotlib import ticker
+
+    axis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5)))
+    axis.set_major_formatter(ticker.StrMethodFormatter("{x:,g}"))
+    axis.set_minor_formatter(ticker.NullFormatter())

@@ -1,0 +1,167 @@
+"""lcasim's speed as ratios, each measured side by side. Run it on an idle machine: make bench"""
+
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+from statistics import median
+
+import ioh
+import numpy as np
+
+import lcasim
+from adversaries.random_pair import RandomPair, pair_optimal, pair_window
+from lcasim.model.randomness import TrialSeed
+from lcasim.model.trial import Contest
+
+LCASIM = str(Path(sys.executable).with_name("lcasim"))
+
+
+def side_by_side(ours, theirs, rounds=15, clock=time.process_time):
+    """The median seconds of each, taken in turns so that both meet the same machine."""
+    times = ([], [])
+    for _ in range(rounds + 1):
+        for work, taken in zip((ours, theirs), times, strict=True):
+            started = clock()
+            work()
+            taken.append(clock() - started)
+    return [median(taken[1:]) for taken in times]  # the first round warms up
+
+
+def plain_script(trials, n=1001, budget=100):
+    """What one would write for this one experiment, with no framework."""
+    errors, steps = 0, np.arange(1, budget + 1)
+    for trial in range(trials):
+        rng = np.random.default_rng([1, trial])
+        i, j = rng.choice(n, size=2, replace=False)
+        weight = np.zeros(n)
+        weight[i], weight[j] = 0.75, 0.25 if rng.random() < 0.5 else 0.75
+        answers = []
+        for query in (i, j):
+            if weight[query] < 0.5:
+                answers.append(True)
+                continue
+            window = (query + steps) % n
+            rivals = window[weight[window] > 0.5]
+            answers.append(
+                not len(rivals) or ((query - rivals[0]) % n <= budget and query < rivals[0])
+            )
+        errors += sum(answers) != (2 if weight[j] < 0.5 else 1)
+    return errors / trials
+
+
+def trial(count=5000):
+    contest = Contest(RandomPair(1001), pair_window, 100)
+    assert abs(plain_script(count) - contest.play(0, count).errors / count) < 0.04
+    return count, side_by_side(lambda: contest.play(0, count), lambda: plain_script(count))
+
+
+def dense_oracle(n):
+    profit, weight = np.random.default_rng(0).integers(1, 1000, size=(2, n))
+    instance = lcasim.Knapsack(profit, weight, n)
+    access = frozenset({"probe", "sample"})
+    return instance.oracle_type(instance, 0, 10**18, access, TrialSeed(b"", 0), 0), profit, weight
+
+
+def probe(count=200_000):
+    oracle, _, _ = dense_oracle(1000)
+    problem = ioh.get_problem("OneMax", 1, 16, ioh.ProblemClass.PBO)
+    indices, bits = [i % 1000 for i in range(count)], [0, 1] * 8
+
+    def ours():
+        for index in indices:
+            oracle.probe(index)
+
+    def theirs():
+        for _ in indices:
+            problem(bits)
+
+    return count, side_by_side(ours, theirs)
+
+
+def probe_many(count=50):
+    oracle, profit, weight = dense_oracle(10**6)
+    indices = np.random.default_rng(1).integers(10**6, size=10**5)
+
+    def ours():
+        for _ in range(count):
+            oracle.probe_many(indices)
+
+    def theirs():
+        for _ in range(count):
+            profit[indices], weight[indices]
+
+    return count, side_by_side(ours, theirs)
+
+
+def sample(n=10**6):
+    oracle, profit, weight = dense_oracle(n)
+    rng, shares = np.random.default_rng(1), profit / profit.sum()
+
+    def theirs():
+        drawn = rng.choice(n, size=n, p=shares)
+        return profit[drawn], weight[drawn]
+
+    return 1, side_by_side(lambda: oracle.sample(n), theirs, rounds=9)
+
+
+def huge_n(count=5000):
+    huge, small = (Contest(RandomPair(n), pair_optimal, n // 5) for n in (10**12, 10**3))
+    return count, side_by_side(lambda: huge.play(0, count), lambda: small.play(0, count))
+
+
+def command(*words):
+    return lambda: subprocess.run(words, check=True, capture_output=True)
+
+
+def sweep():
+    """Whole commands by the wall clock, start-up and figures included."""
+    count, (seconds, _) = huge_n(1000)
+    with tempfile.TemporaryDirectory() as folder:
+        config = Path(folder, "sweep.toml")
+        config.write_text(
+            f"trials = {int(30 / 10 / (seconds / count))}\n[[experiment]]\n"
+            'adversary = { name = "random-pair", n = 1e12 }\nstrategies = ["pair-optimal"]\n'
+            'budgets = { from = "10%", to = "30%", steps = 10 }\n'
+        )
+        run = (LCASIM, "run", str(config), "--out", folder, "--fresh", "--jobs")
+        return 1, side_by_side(command(*run, "2"), command(*run, "1"), 1, time.perf_counter)
+
+
+def start_up():
+    numpy = command(sys.executable, "-c", "import numpy")
+    return 1, side_by_side(command(LCASIM, "--help"), numpy, clock=time.perf_counter)
+
+
+# Each with the most that its time may be, as a multiple of the other's.
+BENCHMARKS = [
+    (trial, "a pair-window trial", "a plain NumPy script", 0.5),
+    (probe, "one probe", "one OneMax call in ioh", 1.5),
+    (probe_many, "probe_many of 10^5", "indexing two arrays", 1.5),
+    (sample, "sample(10^6)", "Generator.choice", 0.35),
+    (huge_n, "a pair-optimal trial, n = 10^12", "n = 10^3", 1.5),
+    (sweep, "a 30 s sweep on 2 jobs", "1 job", 1 / 1.7),
+    (start_up, "lcasim --help", "import numpy", 3),
+]
+
+
+def readable(seconds):
+    unit, scale = ("s", 1) if seconds >= 1 else ("ms", 1e3) if seconds >= 1e-3 else ("us", 1e6)
+    return f"{seconds * scale:.3g} {unit}"
+
+
+def main(wanted):
+    for measure, work, beside, target in BENCHMARKS:
+        if not wanted or measure.__name__ in wanted:
+            count, (ours, theirs) = measure()
+            print(
+                f"{work:32} {readable(ours / count):>9}   {beside:23} {readable(theirs / count):>9}"
+                f"   ratio {ours / theirs:.2f}, target {target:.2f}: "
+                f"{'met' if ours / theirs <= target else 'MISSED'}",
+                flush=True,
+            )
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:])

@@ -1,0 +1,188 @@
+"""The files of a run, and what `lcasim.run` returns."""
+
+import csv
+import re
+from html.parser import HTMLParser
+from pathlib import Path
+
+import pandas
+import pytest
+from matplotlib.figure import Figure
+from running import config, play
+
+import lcasim
+from lcasim.report import figures
+from lcasim.report.escaping import file_stem, latex_text
+from lcasim.report.findings import findings
+from lcasim.report.terminal import summary
+
+HOSTILE = "=../<script>$x^$[bold]100% é\x1b[31m"
+CONTRACT = """experiment adversary adversary_params strategy strategy_params access n budget trials
+errors error_rate ci_low ci_high ci_method floor over_budget cost_mean cost_max passes infeasible
+inconsistent disagreement opt_low opt_high undecided ratio_mean ratio_min"""
+
+
+def read_csv(path):
+    with open(path, encoding="utf-8", newline="") as file:
+        return list(csv.DictReader(file))
+
+
+class Page(HTMLParser):
+    def __init__(self, html):
+        super().__init__()
+        self.tags, self.links, self.text = set(), [], ""
+        self.feed(html)
+
+    def handle_starttag(self, tag, attributes):
+        self.tags.add(tag)
+        self.links += [value for name, value in attributes if name in ("src", "href")]
+
+    def handle_data(self, data):
+        self.text += data
+
+
+def test_users_text_stays_text_everywhere(cli):
+    def strategy(oracle, query, *, tag=""):
+        return True
+
+    strategy.__name__ = f"_{HOSTILE}"
+    given = config(name=HOSTILE, title=HOSTILE, strategies=[{"name": strategy, "tag": HOSTILE}])
+    results = lcasim.run(given | {"title": HOSTILE}, "a/out", progress=False)
+    shown = HOSTILE.replace("\x1b", r"\x1b")
+
+    assert {path.parent for path in Path().rglob("*") if path.is_file()} == {Path("a/out")}
+    assert results[0]["experiment"] == HOSTILE
+    assert read_csv("a/out/results.csv")[0]["experiment"] == "'" + shown
+    for html in (Path("a/out/report.html").read_text("utf-8"), results._repr_html_()):
+        page = Page(html)
+        assert "script" not in page.tags
+        assert shown in page.text
+        assert all(link.startswith(("data:", "#")) for link in page.links)
+    [drawing] = Path("a/out").glob("*.svg")
+    assert drawing.read_text("utf-8").count("$x^$") >= 2  # the title and the legend
+    latex = Path("a/out/results.tex").read_text("utf-8")
+    assert r"\textless{}script\textgreater{}\$x\textasciicircum{}\${[}bold{]}100\% é" in latex
+    terminal = cli("report", "a/out").out
+    assert shown in terminal
+    assert "\x1b" not in terminal
+
+
+@pytest.mark.parametrize(
+    ("name", "stem"),
+    [("../a b", "a-b"), ("Café", "Cafe"), ("..", "experiment"), ("NUL", "NUL-figure")],
+)
+def test_file_names(name, stem):
+    assert file_stem(name) == stem
+
+
+def test_no_latex_command_survives():
+    assert latex_text(r"\input{x}&") == r"\textbackslash{}input\{x\}\&"
+
+
+def test_a_folder_holds_the_last_run_and_keeps_the_users_files(write, monkeypatch):
+    monkeypatch.setattr(figures, "render", lambda charts, title, formats=(): {"svg": b""})
+    write("out/mine.svg", "")
+    both = config(name="a b")
+    both["experiment"] += config(name="A/B", target_error=0.3)["experiment"]
+    lcasim.run(both, "out", progress=False)
+    assert {p.name for p in Path("out").glob("*.svg")} == {"a-b.svg", "A-B-2.svg", "mine.svg"}
+    [found] = read_csv("out/thresholds.csv")
+    assert int(found["budget_low"]) <= 20 <= int(found["budget_high"])
+    results = lcasim.run(config(), "out", progress=False)
+    assert {p.name for p in Path("out").glob("*.svg")} == {"pair.svg", "mine.svg"}
+    assert not Path("out/thresholds.csv").exists()
+    assert lcasim.load("out") == results
+
+
+def test_the_columns_are_those_promised():
+    def overruns_when_light(oracle, query):
+        oracle.probe_many([0] * (11 if oracle.item.weight < 0.5 else 4))
+        return True
+
+    [row] = rows = play(config(strategies=[overruns_when_light])).rows
+    assert list(row)[:27] == CONTRACT.split()
+    assert (row["errors"], row["cost_max"], row["floor"]) == (
+        200,
+        4,
+        pytest.approx(0.3218, abs=2e-3),
+    )
+    assert row["cost_mean"] == 4 * (400 - row["over_budget"]) / 400
+    assert 70 < row["over_budget"] < 130
+    assert {row[column] for column in CONTRACT.split()[18:]} == {None}
+    assert pandas.DataFrame(rows).shape == (1, len(row))
+    assert "*1.0000" in str(rows)
+
+
+def test_the_columns_of_a_whole_solution():
+    passes = iter(range(8))
+
+    @lcasim.planner
+    def scripted(oracle):
+        chosen = [[0], [0], [0], [1], [0, 1], [0, 1], [0], None][next(passes)]
+        if chosen is None:
+            oracle.probe(0)
+        return lambda items: [index in chosen for index in items.index]
+
+    adversary = lcasim.WholeKnapsack(lcasim.Knapsack([4, 2, 1, 1], [1, 1, 1, 1], 1))
+    [row] = play(config(adversary=adversary, strategies=[scripted], budgets=0, trials=4)).rows
+    assert (
+        row
+        | {
+            "errors": 3,
+            "over_budget": 1,
+            "passes": 2,
+            "infeasible": 1 / 4,
+            "inconsistent": 1 / 4,
+            "disagreement": (2 / 4) / 3,
+            "opt_low": 4,
+            "opt_high": 4,
+            "undecided": 0,
+            "ratio_mean": 4.5 / 8,
+            "ratio_min": 0,
+        }
+        == row
+    )
+
+
+def test_the_findings_name_the_least_budget_and_the_distance_from_the_floor():
+    rows = play(config(strategies=["pair-window", "coin"], budgets=[50, 0, 40], trials=1000)).rows
+    [finding] = findings(rows._record.experiments[0])
+    (_, window), (_, coin) = finding.lines
+    gap = rows[2]["error_rate"] - rows[2]["floor"]
+    assert "from a budget of 23 " in finding.opening
+    assert "at budget 40 " in window
+    assert f"{gap:.3f} above the floor" in window
+    assert "at no budget tried" in coin
+
+
+def test_a_narrow_terminal_loses_no_figure():
+    def biased(oracle, query, *, chance):
+        return oracle.hash(query) < chance
+
+    rows = play(config(strategies={"name": biased, "chance": [k / 12 for k in range(12)]})).rows
+    text = summary(rows._record, 60)
+    assert max(map(len, text.splitlines())) <= 60
+    assert re.findall(r" ([01]\.\d{4})\b", text) == [f"{row['error_rate']:.4f}" for row in rows]
+
+
+def test_plot_draws_the_rows_on_the_users_axes():
+    rows = play(config(budgets=[30, 0, 3], budget_axis="log")).rows
+    ax = Figure().add_subplot()
+    assert rows.plot(ax) is ax
+    floor, level, curve = ax.get_lines()
+    assert curve.get_xydata().tolist() == sorted([r["budget"], r["error_rate"]] for r in rows)
+    assert floor.get_ydata()[-1] == rows[0]["floor"]
+    assert level.get_ydata()[0] == 0.2
+    assert ax.get_xscale() == "symlog"
+    with pytest.raises(lcasim.InputError, match="Did you mean 'error'"):
+        rows.plot(ax, kind="errors")
+
+
+def test_the_chart_of_costs_is_the_tail_of_their_distribution():
+    def spends(oracle, query):
+        return bool(oracle.probe_many([0] * (query % 4)))
+
+    adversary = lcasim.WholeKnapsack(lcasim.Knapsack([1] * 8, [1] * 8, 8))
+    rows = play(config(adversary=adversary, strategies=[spends], trials=2)).rows
+    [curve] = rows.plot(Figure().add_subplot(), kind="costs").get_lines()
+    assert curve.get_xydata().tolist() == [[0, 1], [1, 0.75], [2, 0.5], [3, 0.25]]

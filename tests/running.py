@@ -1,0 +1,51 @@
+"""Small configs, and ways to run them."""
+
+import subprocess
+import sys
+import time
+from pathlib import Path
+from types import SimpleNamespace
+
+from lcasim.experiment.config import read_config
+from lcasim.experiment.runner import Observer, Run, Where
+from lcasim.experiment.store import Store
+from lcasim.report.results import Results
+from lcasim.report.rows import RESULT_COLUMNS, as_csv
+
+LCASIM = str(Path(sys.executable).with_name("lcasim"))
+
+
+def config(**keys):
+    experiment = {
+        "name": "pair",
+        "adversary": {"name": "random-pair", "n": 101},
+        "strategies": ["pair-window"],
+        "budgets": [10],
+        "trials": 200,
+    }
+    if "target_error" in keys:
+        del experiment["budgets"]
+    return {"seed": 1, "experiment": [experiment | keys]}
+
+
+def play(source, folder=None, *, jobs=1, scheduler=None, fresh=False, observer=None):
+    """Run without drawing anything. It gives the `rows`, their `csv`, and the trials `played`."""
+    run = Run(read_config(source))
+    with Store(folder and Path(folder)) as store:
+        record = run.play(store, Where(jobs, scheduler, True), observer or Observer(), fresh)
+    rows = Results(record)
+    return SimpleNamespace(rows=rows, csv=as_csv(rows, RESULT_COLUMNS), played=run.played)
+
+
+def start(*words, **options):
+    """The real command, in a process group of its own, as a shell would start it."""
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+    return subprocess.Popen([LCASIM, *words], start_new_session=True, **pipes, **options)
+
+
+def wait_until(is_ready, seconds=60):
+    deadline = time.monotonic() + seconds
+    while not (value := is_ready()):
+        assert time.monotonic() < deadline, "it never happened"
+        time.sleep(0.03)
+    return value

@@ -1,0 +1,47 @@
+"""The code in the docs runs, and their links lead somewhere.
+
+The blocks of a page run in order, in one empty folder. One whose first line is `# name.py` or
+`# name.toml` is saved under that name. Other Python is executed, and so is each `lcasim` command
+of a `console` block.
+"""
+
+import re
+import shlex
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+BLOCK = re.compile(r"^```(\w+)\n(.*?)^```", re.MULTILINE | re.DOTALL)
+
+
+def blocks_of(page):
+    found = BLOCK.findall(page.read_text("utf-8"))
+    return [(kind, text) for kind, text in found if kind in ("python", "toml", "console")]
+
+
+@pytest.mark.parametrize("page", filter(blocks_of, PAGES), ids=lambda page: page.name)
+def test_the_code_runs(page, cli, write, monkeypatch):
+    monkeypatch.setattr("lcasim.report.figures.render", lambda *_: {"svg": b""})  # for speed
+    namespace = {"__name__": "__main__"}
+    for kind, text in blocks_of(page):
+        if named := re.match(r"# (\S+\.(?:py|toml))\n", text):
+            write(named[1], text)
+        elif kind == "python":
+            exec(compile(text, page.name, "exec"), namespace)
+        elif kind == "console":
+            for command in re.findall(r"^\$ lcasim (.*)", text, re.MULTILINE):
+                result = cli(*shlex.split(command, comments=True))
+                assert result.status == 0, result.out + result.err
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_the_links_lead_somewhere(page):
+    links = re.findall(r"\]\((?!http)([^)#]+)", BLOCK.sub("", page.read_text("utf-8")))
+    assert [link for link in links if not (page.parent / link).exists()] == []
+
+
+def test_the_readme_lists_every_page():
+    readme = PAGES[0].read_text("utf-8")
+    assert [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in readme] == []
