@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 from lcasim.experiment.config import read_config
 from lcasim.experiment.plugins import make_adversary
 from lcasim.experiment.runner import Observer, Run, Where
+from lcasim.experiment.sources import put_back
 from lcasim.experiment.store import Store
 from lcasim.report.folder import publish
 from lcasim.report.progress import ProgressBar
@@ -19,6 +20,7 @@ if TYPE_CHECKING:
     from lcasim.exact import Optimum
 
 
+@put_back()
 def run(
     config: str | PathLike[str] | Mapping[str, Any],
     out: str | PathLike[str] | None = None,
@@ -46,10 +48,11 @@ def run(
     if not record.complete:
         raise KeyboardInterrupt
     for message in (*record.warnings, *record.notices):
-        warnings.warn(message, stacklevel=2)
+        warnings.warn(message, stacklevel=3)  # past the decorator
     return Results(record)
 
 
+@put_back()
 def optimum(
     adversary: Any,
     budget: int | str,
@@ -70,6 +73,7 @@ def optimum(
     return best_strategy(made, limit, worst_case=worst_case, time_limit=time_limit)
 
 
+@put_back()
 def check(
     strategy: Any,
     adversary: Any,

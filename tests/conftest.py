@@ -16,6 +16,8 @@ os.environ.setdefault("MPLBACKEND", "agg")
 @pytest.fixture
 def write(tmp_path, monkeypatch):
     """Work in an empty folder. `write(name, text)` puts a file in it."""
+    from lcasim.experiment.sources import put_back
+
     monkeypatch.chdir(tmp_path)
 
     def write(name, text):
@@ -24,7 +26,8 @@ def write(tmp_path, monkeypatch):
         path.write_text(textwrap.dedent(text).lstrip("\n"), encoding="utf-8")
         return path
 
-    return write
+    with put_back():
+        yield write
 
 
 @pytest.fixture

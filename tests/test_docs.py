@@ -21,7 +21,7 @@ def blocks_of(page):
     return [(kind, text) for kind, text in found if kind in ("python", "toml", "console")]
 
 
-@pytest.mark.parametrize("page", filter(blocks_of, PAGES), ids=lambda page: page.name)
+@pytest.mark.parametrize("page", [p for p in PAGES if blocks_of(p)], ids=lambda page: page.name)
 def test_the_code_runs(page, cli, write, monkeypatch):
     monkeypatch.setattr("lcasim.report.figures.render", lambda *_: {"svg": b""})  # for speed
     namespace = {"__name__": "__main__"}
@@ -34,6 +34,8 @@ def test_the_code_runs(page, cli, write, monkeypatch):
             for command in re.findall(r"^\$ lcasim (.*)", text, re.MULTILINE):
                 result = cli(*shlex.split(command, comments=True))
                 assert result.status == 0, result.out + result.err
+    for name in [name for name in namespace if name.startswith("test_")]:
+        namespace[name]()
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

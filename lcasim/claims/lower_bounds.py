@@ -65,7 +65,7 @@ class LowerBound(Claim):
             for budget in range(n):
                 optimum, floor = best_strategy(adversary, budget), adversary.floor(budget)
                 if floor is None or not optimum.proven or abs(optimum.error - floor) > 1e-9:
-                    is_below = floor is not None and optimum.error < floor
+                    is_below = floor is not None and float(optimum.error) < float(floor)
                     text = f"at n = {n} and budget {budget}, the solver's best strategy errs "
                     text += f"{optimum.error}, and the floor is {floor}"
                     return Evidence("refuted" if is_below else "inconclusive", text, exact=True)

@@ -124,9 +124,9 @@ class Measurement:
             self.record.complete = False
             return None
         if found.budget is None:
-            advice = search.obstacle or "Raise max_budget to look further."
-            rest = f"reaches an error of {target:.4g} at no budget up to {found.searched_to:,}. "
-            self._notice(pairing, "{} ", f"{rest}{advice} So it has no exponent.")
+            advice = search.obstacle or "raise max_budget to look further."
+            rest = f"reaches an error of {target:.4g} at no budget up to {found.searched_to:,}, "
+            self._notice(pairing, "{} ", f"{rest}so it has no exponent: {advice}")
         elif found.high is None:
             rest = f"{trials:,} trials do not show that any budget surely reaches {target:.4g}."
             self._notice(pairing, "The threshold of {} has no upper bound: ", rest)

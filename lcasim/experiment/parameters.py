@@ -3,6 +3,7 @@
 import inspect
 import json
 import math
+import os
 from collections.abc import Callable, Mapping
 from functools import cached_property
 from pathlib import Path
@@ -62,7 +63,7 @@ class Parameters:
         annotation = _EMPTY if parameter is None else parameter.annotation
         is_path = Path in (annotation, *get_args(annotation))
         if isinstance(value, (str, Path)) and (is_path or (key == "path" and annotation is _EMPTY)):
-            return folder / Path(value).expanduser()
+            return folder / os.path.expanduser(value)
         whole = int(value) if isinstance(value, float) and value.is_integer() else value
         if key not in self._validators:
             wants_int = key == "n" or (parameter is not None and type(parameter.default) is int)

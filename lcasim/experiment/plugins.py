@@ -1,6 +1,8 @@
 """Find a strategy or an adversary by its name, and set its parameters."""
 
+import glob
 import inspect
+import os
 import secrets
 import traceback
 import warnings
@@ -123,7 +125,7 @@ class Finder:
 
     def __init__(self, folder: Path) -> None:
         self.folder = folder
-        self._files: dict[Path, tuple[list[sources.Source], Any]] = {}
+        self._files: dict[str, tuple[list[sources.Source], Any]] = {}
         self._found: dict[tuple[Kind, object], Plugin] = {}
 
     def find(self, kind: Kind, name: Any) -> Plugin:
@@ -148,13 +150,13 @@ class Finder:
         home, colon, attribute = name.rpartition(":")
         if not colon:
             return _load_registered(kind, name)
-        beside = self.folder / f"{home}.py"
-        if home.endswith(".py") or (home.isidentifier() and beside.is_file()):
-            path = self.folder / Path(home).expanduser() if home.endswith(".py") else beside
-            files, module = self._load_file(path)
-            return Plugin(kind, name, _attribute(module, attribute, home), files=files)
-        if not all(part.isidentifier() for part in home.split(".")):
+        if not (home.endswith(".py") or all(part.isidentifier() for part in home.split("."))):
             raise InputError(f"{home!r} is neither a .py file nor the name of a module")
+        if home not in self._files:
+            self._files[home] = self._load_from_folder(home)
+        files, module = self._files[home]
+        if files:
+            return Plugin(kind, name, _attribute(module, attribute, home), files=files)
         with users_code(f"importing {home}"):
             try:
                 module = import_module(home)
@@ -164,16 +166,18 @@ class Finder:
                 raise InputError(f"no module named {home!r} is installed") from None
         return Plugin(kind, name, _attribute(module, attribute, home), module=home)
 
-    def _load_file(self, path: Path) -> tuple[list[sources.Source], Any]:
-        if path not in self._files:
-            if not path.is_file():
-                nearby = [file.name for file in path.parent.glob("*.py")]
+    def _load_from_folder(self, home: str) -> tuple[list[sources.Source], Any]:
+        if home.endswith(".py"):
+            path = self.folder / os.path.expanduser(home)
+            if not os.path.isfile(path):
+                nearby = glob.glob("*.py", root_dir=path.parent)
                 advice = did_you_mean(path.name, nearby) if nearby else ""
                 raise InputError(f"there is no file {path}. {advice}".strip())
             files = sources.read_file(path)
-            with users_code(f"loading {path}"):
-                self._files[path] = files, sources.load(files, afresh=True)
-        return self._files[path]
+        else:
+            files = sources.read_module(home, self.folder)
+        with users_code(f"loading {home}"):
+            return files, sources.load(files, afresh=True) if files else None
 
     def strategy(self, name: Any, params: Mapping[str, Any]) -> Setting:
         plugin = self.find("strategy", name)

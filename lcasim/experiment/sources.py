@@ -8,6 +8,7 @@ import linecache
 import sys
 import threading
 from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from hashlib import sha256
 from pathlib import Path
@@ -88,6 +89,14 @@ def read_file(path: Path) -> list[Source]:
     return [Source(name, first.path, first.text), *beside]
 
 
+def read_module(name: str, folder: Path) -> list[Source]:
+    """A module in `folder` that is not installed, first, and what it imports from there."""
+    asker = Source(_FILE_PREFIX, "", f"import {name}")
+    found = [s for s in with_imports(asker, folder)[1:] if not _hides_a_library(s, folder)]
+    found.sort(key=lambda source: source.module != name)
+    return found if found and found[0].module == name else []
+
+
 def _hides_a_library(source: Source, folder: Path) -> bool:
     """A file named like an installed module, such as random.py, must not replace it."""
     top = source.module.partition(".")[0]
@@ -125,8 +134,21 @@ _SHELF = _Shelf()
 _LOCK = threading.RLock()
 
 
-def is_from_file(module: str) -> bool:
-    return module in _SHELF.sources
+@contextmanager
+def put_back() -> Iterator[None]:
+    """Afterwards, the caller's own imports of these files see the disk again, and not our text."""
+    modules, shelved = dict(sys.modules), dict(_SHELF.sources)
+    try:
+        yield
+    finally:
+        for name, source in list(_SHELF.sources.items()):
+            if name not in shelved:
+                del _SHELF.sources[name]
+                linecache.cache.pop(source.path, None)
+                for module in (name, name.partition(".")[0]):
+                    sys.modules.pop(module, None)
+                    if module in modules:
+                        sys.modules[module] = modules[module]
 
 
 def load(sources: list[Source], afresh: bool = False) -> ModuleType:

@@ -72,7 +72,7 @@ class Search:
     ) -> Generator[Any, Any, tuple[int, int | None]]:
         """A budget that does not pass (or −1), and one close above it that does (or None).
 
-        For an end of the interval, close is measured against the distance from the estimate, `near`.
+        For an end of the interval, closeness is relative to its distance from the estimate, `near`.
         """
         low, high = -1, 0
         while True:

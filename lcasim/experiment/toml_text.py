@@ -39,6 +39,8 @@ def _advice(text: str, complaint: str) -> str:
     line = text.split("\n")[int(place[1]) - 1] if place else ""
     if re.search("[“”‘’]", line):
         return ". TOML needs straight quotes, and that line has curly ones."
+    if "\u00a0" in line:
+        return ". That line has a non-breaking space, which TOML does not allow."
     return ". Write a path with / or in 'single quotes'." if "\\" in line else ""
 
 

@@ -43,6 +43,11 @@ class Batch:
         return Batch(index, profit, weight)
 
     def __repr__(self) -> str:
-        shown = ", ".join(f"#{i} ({p}, {w})" for i, p, w in self[:4])
-        more = ", ..." if len(self) > 4 else ""
-        return f"Batch of {len(self):,}: [{shown}{more}]"
+        """Where most items are like the first or the last, the others are the ones to show."""
+        shown, rest = self, ""
+        for _, profit, weight in (self[0], self[-1]) if len(self) > 4 else ():
+            unlike = self[(self.profit != profit) | (self.weight != weight)]
+            if len(unlike) < len(self) / 2:
+                shown, rest = unlike, f"{len(self) - len(unlike):,} × ({profit}, {weight})"
+        parts = [f"#{i} ({p}, {w})" for i, p, w in shown[:4]] + ["..."] * (len(shown) > 4)
+        return f"Batch of {len(self):,}: [{', '.join(filter(None, [*parts, rest]))}]"

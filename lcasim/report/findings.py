@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from lcasim.experiment.record import ExperimentRecord, Panel, Point, Series, label
-from lcasim.report.tables import count, exponent_text, rate
+from lcasim.report.tables import count, exponent_text, rate, span_text
 
 
 @dataclass
@@ -55,6 +55,8 @@ def _least_budget(panel: Panel, series: Series) -> str:
 def _against_floor(series: Series, point: Point) -> str:
     if point.floor is None:
         return ""
+    if not point.floor:
+        return ", where the floor is 0"
     if point.ci_low <= point.floor <= point.ci_high:
         return f", which is the floor of {rate(point.floor, 3)} within sampling error"
     gap = point.error_rate - point.floor
@@ -62,6 +64,8 @@ def _against_floor(series: Series, point: Point) -> str:
     text = f", which is {rate(abs(gap), 3)} {side} the floor of {rate(point.floor, 3)}"
     if not series.bound_by_floor:
         text += f" (it does not bind {' and '.join(series.access)} access)"
+    elif gap < 0:
+        text += " (by chance, unless a warning says otherwise)"
     return text
 
 
@@ -75,7 +79,9 @@ def _growth(experiment: ExperimentRecord) -> list[Finding]:
         if last.budget is None:
             text = f"reached the target at no budget up to {count(last.searched_to)}"
         else:
-            text = f"needs a budget of {_budget(last.budget, panel)}"
+            text = (
+                f"needs a budget of {span_text(last)}, by estimate {_budget(last.budget, panel)},"
+            )
         text += f" at n = {count(panel.n)}."
         if panel.floor_budget and series.bound_by_floor:
             text += f" The floor allows it from {count(panel.floor_budget)}."

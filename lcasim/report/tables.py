@@ -41,16 +41,16 @@ _COLUMNS: dict[str, Callable[[Row], str]] = {
     "budget": _cell("budget", count),
     "trials": _cell("trials", count),
     "error": _cell("error_rate", rate),
-    "95% interval": lambda row: f"{rate(row['ci_low'], 3)} to {rate(row['ci_high'], 3)}",
+    "95% interval": lambda row: f"{rate(row['ci_low'])} to {rate(row['ci_high'])}",
     "floor": lambda row: rate(row["floor"], 5),
     "over budget": lambda row: count(row["over_budget"] or None),
     "mean cost": _cell("cost_mean", count),
     "infeasible": lambda row: rate(row["infeasible"], 3),
     "inconsistent": lambda row: rate(row["inconsistent"], 3),
-    "disagreement": _cell("disagreement", rate),
-    "undecided": lambda row: count(row["undecided"] or None),
     "value/OPT": lambda row: rate(row["ratio_mean"], 3),
     "value": lambda row: "" if row["ratio_mean"] is not None else _value(row["value_mean"]),
+    "disagreement": _cell("disagreement", rate),
+    "undecided": lambda row: count(row["undecided"] or None),
 }
 
 
@@ -63,8 +63,12 @@ def full_table(panel: Panel, omit: tuple[str, ...] = ()) -> Table:
     rows = [(series.label, measures(series, p)) for series in panel.series for p in series.points]
     columns = {name: [show(row) for _, row in rows] for name, show in _COLUMNS.items()}
     columns = {name: cells for name, cells in columns.items() if any(cells) and name not in omit}
+    footnote = agreement_note(panel)
+    if len(trials := set(columns["trials"])) == 1:
+        footnote = f"Each row has {trials.pop()} trials. {footnote}".strip()
+        del columns["trials"]
     lines = [list(line) for line in zip([name for name, _ in rows], *columns.values(), strict=True)]
-    return Table(panel.label, ["strategy", *columns], lines, agreement_note(panel))
+    return Table(panel.label, ["strategy", *columns], lines, footnote)
 
 
 def agreement_note(panel: Panel) -> str:
@@ -97,6 +101,12 @@ def error_grid(panel: Panel) -> Table:
     return Table(panel.label, ["budget", *(name for name, _ in columns)], rows, footnote)
 
 
+def span_text(found: Threshold) -> str:
+    if found.high == found.low:
+        return f"exactly {count(found.low)}"
+    return count(found.low) + (" or more" if found.high is None else f" to {count(found.high)}")
+
+
 def exponent_text(found: Threshold) -> str:
     if found.exponent is None:
         return ""
@@ -117,12 +127,11 @@ def threshold_tables(experiment: ExperimentRecord) -> list[Table]:
             interval = f"{100 * found.confidence:.4g}% interval"
             header = ["strategy", "n", "budget", interval, "budget/n", "exponent"]
             budget = found.budget
-            upper = "or more" if found.high is None else f"to {count(found.high)}"
             row = [
                 series.label,
                 count(panel.n),
                 f"none to {count(found.searched_to)}" if budget is None else count(budget),
-                f"{count(found.low)} {upper}",
+                span_text(found),
                 "" if budget is None else f"{budget / panel.n:.4g}",
                 "" if place else exponent_text(found),
             ]

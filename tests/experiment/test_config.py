@@ -1,6 +1,7 @@
 """What a config may say, and the message for what it may not."""
 
 import codecs
+from importlib import import_module
 from pathlib import Path
 
 import numpy as np
@@ -143,6 +144,18 @@ def test_grids_expand_in_the_order_written_with_paths_from_the_config(write):
         for size in (2, 1)
         for budget in (3, 0)
     ]
+
+
+def test_a_package_beside_the_config_is_found_and_the_callers_imports_are_left_alone(
+    write, monkeypatch
+):
+    write("my_lcas/__init__.py", "")
+    write("my_lcas/answers.py", "ANSWER = False")
+    write("my_lcas/no.py", "from .answers import ANSWER\ndef f(oracle, query): return ANSWER")
+    assert lcasim.run(config(strategies="my_lcas.no:f"), progress=False)[0]["error_rate"] == 1
+    write("my_lcas/answers.py", "ANSWER = 'edited'")
+    monkeypatch.syspath_prepend(Path.cwd())
+    assert import_module("my_lcas.answers").ANSWER == "edited"
 
 
 def test_a_dict_may_hold_numpy_values():

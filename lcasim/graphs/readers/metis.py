@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lcasim.files.cells import SPACE, Column, separator_of, split
-from lcasim.files.lines import Lines, notice, quoted
+from lcasim.files.lines import HEAD, Lines, notice, quoted
 from lcasim.files.numbers import parse_count
 from lcasim.graphs.readers.listing import Listing, edge_count, positions, vertex_count
 from lcasim.model.errors import InputError
@@ -21,6 +21,12 @@ def is_valid(lines: Lines) -> bool:
     rows = lines.numeric_part()
     first = split(rows.texts[0], separator_of(rows)) if len(rows) > 1 else []
     if not first or not re.fullmatch("[0-9]{1,18}", first[0]) or len(rows) - 1 > int(first[0]):
+        return False
+    # Most knapsacks fail here, quickly: a capacity is no count of edges, and ids have no decimals.
+    if len(first) == 2 and (
+        (first[1].isdecimal() and int(first[1][:30]) > sum(map(len, rows.texts)))
+        or re.search(r"\.[0-9]*[1-9]", " ".join(rows.texts[1:HEAD]))
+    ):
         return False
     try:
         _parsed[lines] = _parse(lines, rows)
