@@ -135,8 +135,8 @@ def threshold_tables(experiment: ExperimentRecord) -> list[Table]:
                 "" if budget is None else f"{budget / panel.n:.4g}",
                 "" if place else exponent_text(found),
             ]
-            table = tables.setdefault(caption, Table(caption, header, [], agreement_note(panel)))
-            table.rows.append(row)
+            footnote = f"{agreement_note(panel)} {panel.note}".strip()
+            tables.setdefault(caption, Table(caption, header, [], footnote)).rows.append(row)
     return list(tables.values())
 
 
