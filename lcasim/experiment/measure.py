@@ -20,7 +20,7 @@ from lcasim.model.tally import Tally
 
 DEFAULT_TARGET = 1 / 3
 _MOST_SAMPLES = 10**15
-_ROWS_PER_SEARCH = 10  # a guess, for the progress bar
+_ROWS_PER_SEARCH = 12  # a guess, for the progress bar
 
 
 class Measurement:
@@ -29,8 +29,9 @@ class Measurement:
     def __init__(self, config: Config, experiments: list[Experiment], alpha: float) -> None:
         self._alpha = alpha
         self.record = _blank_record(config)
-        #: Trials still to come in each runnable pairing, by estimate.
-        self.expected: dict[Pairing, int] = {}
+        self.runnable: list[Pairing] = []
+        #: The trials of the whole run. For a search or a precision, it is a guess until that ends.
+        self.expected = 0
         self._notices: list[tuple[tuple[int, int], str]] = []
         self._order: dict[Pairing, int] = {}
         self._tasks: list[Iterator[Task]] = []
@@ -63,8 +64,8 @@ class Measurement:
                 if obstacle:
                     self._notice(pairing, "Skipped {}: ", obstacle)
                     continue
-                rows = len(arena.budgets) or _ROWS_PER_SEARCH
-                self.expected[pairing] = rows * (table.trials or 0)
+                self.runnable.append(pairing)
+                self.expected += (len(arena.budgets) or _ROWS_PER_SEARCH) * (table.trials or 0)
                 self._budget_order.append((series, arena.budgets))
                 alpha = self._alpha / curve_sizes[id(series)]  # a curve's intervals hold together
                 self._tasks.append(self._tasks_of(table, arena, pairing, series, alpha))
@@ -76,10 +77,8 @@ class Measurement:
         if table.target_error is not None:
             most = _default_max_budget(pairing) if arena.max_budget is None else arena.max_budget
             yield self._search(pairing, series, trials, table.target_error, alpha, most)
-        precision = table.precision
-        looks = looks_for_precision(trials, precision) if precision else [Look(trials)]
         for budget in arena.budgets:
-            yield self._row(pairing, series, budget, looks, precision or 0)
+            yield self._row(pairing, series, budget, trials, table.precision)
 
     def _notice(self, pairing: Pairing, opening: str, rest: str, budget: int = -1) -> None:
         adversary, strategy = pairing.adversary, pairing.strategy
@@ -87,14 +86,16 @@ class Measurement:
         self._notices.append(((self._order[pairing], budget), opening.format(who) + rest))
 
     def _row(
-        self, pairing: Pairing, series: Series, budget: int, looks: list[Look], precision: float
+        self, pairing: Pairing, series: Series, budget: int, trials: int, precision: float | None
     ) -> Task:
         def is_narrow(look: Look, errors: int) -> bool:
             low, high = look.interval(errors)
-            return high - low <= precision
+            return high - low <= (precision or 0)
 
+        looks = looks_for_precision(trials, precision) if precision else [Look(trials)]
         try:
-            yield from _measure(pairing, series, budget, looks, is_narrow)
+            look, _ = yield from _measure(pairing, series, budget, looks, is_narrow)
+            self.expected -= trials - look.trials
         except CannotRun as obstacle:
             self._notice(pairing, "Skipped {} ", f"at budget {budget:,}: {obstacle}", budget)
         except Unfinished:
@@ -123,6 +124,7 @@ class Measurement:
         except Unfinished:
             self.record.complete = False
             return None
+        self.expected += sum(p.tally.trials for p in series.points) - _ROWS_PER_SEARCH * trials
         if found.budget is None:
             advice = search.obstacle or "raise max_budget to look further."
             rest = f"reaches an error of {target:.4g} at no budget up to {found.searched_to:,}, "

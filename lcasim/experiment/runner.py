@@ -11,7 +11,7 @@ from lcasim.experiment.plan import Experiment, Pairing, plan
 from lcasim.experiment.record import Record
 from lcasim.experiment.statistics import ALPHA
 from lcasim.experiment.store import Store
-from lcasim.experiment.sweep import Need, RowFailed, Sweep, recall
+from lcasim.experiment.sweep import RowFailed, Sweep, recall
 from lcasim.experiment.workers import MAX_JOBS, ProcessWorkers, Workers
 from lcasim.model.errors import InputError, TrialError
 
@@ -62,18 +62,18 @@ class Run:
         self._plan = plan(config)
         self._measurement = Measurement(config, self._plan, alpha)
         self.played = 0
-        if not self._measurement.expected:
+        if not self._measurement.runnable:
             raise _nothing_ran(self._measurement.finish())
 
     def play(self, store: Store, where: Where, observer: Observer, fresh: bool) -> Record:
         """The record, which is incomplete if the run was interrupted."""
         measurement = self._measurement
         workers = where.workers(observer.tell)
-        sweep = Sweep(store, workers, _Progress(measurement.expected, observer).advance)
+        sweep = Sweep(store, workers, lambda done: observer.progress(done, measurement.expected))
         try:
             with closing(workers):
                 if fresh:
-                    store.forget(pairing.key for pairing in measurement.expected)
+                    store.forget(pairing.key for pairing in measurement.runnable)
                 sweep.run(measurement.tasks())
             observer.end(complete=True)
             record = measurement.finish()
@@ -126,19 +126,3 @@ def _position(experiments: list[Experiment], pairing: Pairing) -> tuple[int, int
 
 def _nothing_ran(record: Record) -> InputError:
     return InputError("no pairing in the config can run.\n" + "\n".join(record.notices))
-
-
-class _Progress:
-    """A search or a precision leaves the number of trials open, so the total is a moving guess."""
-
-    def __init__(self, expected: dict[Pairing, int], observer: Observer) -> None:
-        self._observer = observer
-        self._left = dict(expected)
-        self._done, self._total = 0, sum(expected.values())
-
-    def advance(self, need: Need, trials: int) -> None:
-        foreseen = min(trials, self._left[need.pairing])
-        self._left[need.pairing] -= foreseen
-        self._done += trials
-        self._total += trials - foreseen
-        self._observer.progress(self._done, self._total)

@@ -5,9 +5,8 @@ a task decides never depends on how the trials were split, or on who played them
 """
 
 from collections import Counter, deque
-from collections.abc import Callable, Generator, Iterable
+from collections.abc import Callable, Generator, Iterable, Iterator
 from dataclasses import dataclass
-from typing import Any
 
 from lcasim.experiment.blocks import Block, Outcome, Played, WorkerDied
 from lcasim.experiment.plan import Pairing
@@ -65,11 +64,9 @@ class _Job:
 
 
 class Sweep:
-    def __init__(
-        self, store: Store, workers: Workers, advance: Callable[[Need, int], None]
-    ) -> None:
+    def __init__(self, store: Store, workers: Workers, progress: Callable[[int], None]) -> None:
         self._store, self._workers = store, workers
-        self._advance = advance
+        self._progress, self._done = progress, 0
         self._jobs: list[_Job] = []
         self._out: dict[int, _Job] = {}  # by the id of the block
         self._deaths: Counter[tuple[Need, int]] = Counter()
@@ -86,7 +83,11 @@ class Sweep:
             if ended := self._workers.collect(_POLL_SECONDS):
                 self._receive(*ended)
 
-    def _job_with_work(self, waiting: Any) -> _Job | None:
+    def _advance(self, trials: int) -> None:
+        self._done += trials
+        self._progress(self._done)
+
+    def _job_with_work(self, waiting: Iterator[Task]) -> _Job | None:
         """The oldest first, so that workers stay with the instances that they have built."""
         while True:
             if job := next((job for job in self._jobs if job.gaps), None):
@@ -101,7 +102,7 @@ class Sweep:
             while True:
                 need = _step(task, reply)
                 reply, gaps = self._store.cover(need.pairing.key, need.budget, need.trials)
-                self._advance(need, reply.trials)
+                self._advance(reply.trials)
                 if gaps:
                     return [_Job(task, need, reply, deque(gaps))]
         except StopIteration:
@@ -128,7 +129,7 @@ class Sweep:
         if isinstance(outcome, Played):
             tally = outcome.tally
             self._store.add(need.pairing.key, need.budget, block.trials.start, tally)
-            self._advance(need, tally.trials)
+            self._advance(tally.trials)
             self.played += tally.trials
             job.tally += tally
             job.trials_per_second = tally.trials / max(outcome.seconds, 1e-6)

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 
 # Colours for colour-blind readers: six of Okabe and Ito's, then three of Paul Tol's. Markers and
 # dashes tell the curves apart in grey; the three lengths have no common factor.
-_COLOURS = "#0072B2 #D55E00 #009E73 #CC79A7 #E69F00 #56B4E9 #332288 #882255 #999933".split()  # noqa: SIM905
+_COLOURS = "#0072B2 #D55E00 #009E73 #CC79A7 #E69F00 #56B4E9 #882255 #999933 #332288".split()  # noqa: SIM905
 _MARKERS = "os^Dv<>PXph*d"
 _DASHES = ("-", (0, (5, 2)), (0, (1.5, 1.5)), (0, (6, 2, 1.5, 2)))
 _FLOOR: dict[str, Any] = {"color": "black", "linewidth": 1.8, "zorder": 1.8}

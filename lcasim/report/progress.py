@@ -19,7 +19,7 @@ class ProgressBar(Observer):
             self._bar = tqdm(
                 total=expected, unit=" trials", unit_scale=True, mininterval=pause, miniters=1
             )
-        self._bar.total = expected
+        self._bar.total = max(done, expected)
         self._bar.update(done - self._bar.n)
 
     def tell(self, message: str) -> None:

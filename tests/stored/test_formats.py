@@ -1,4 +1,4 @@
-"""Each folder here is a store that a release wrote, as SQL, with its tables. None is ever edited."""
+"""Each folder here is a store that a release wrote, as SQL, with its tables. None is edited."""
 
 import csv
 import sqlite3
