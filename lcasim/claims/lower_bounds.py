@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from itertools import product
+from math import inf
 from typing import Any
 
 from lcasim.claims.claim import Claim, Evidence, Finding, interval
@@ -64,11 +65,11 @@ class LowerBound(Claim):
             adversary = make_adversary(self.adversary, params)
             for budget in range(n):
                 optimum, floor = best_strategy(adversary, budget), adversary.floor(budget)
-                if floor is None or not optimum.proven or abs(optimum.error - floor) > 1e-9:
-                    is_below = floor is not None and float(optimum.error) < float(floor)
+                excess = inf if floor is None else float(optimum.error - floor)
+                if not optimum.proven or abs(excess) > 1e-9:
                     text = f"at n = {n} and budget {budget}, the solver's best strategy errs "
                     text += f"{optimum.error}, and the floor is {floor}"
-                    return Evidence("refuted" if is_below else "inconclusive", text, exact=True)
+                    return Evidence("refuted" if excess < 0 else "inconclusive", text, exact=True)
                 games += 1
                 if not floor:  # it stays 0 from here on
                     break
