@@ -61,13 +61,13 @@ def dense_oracle(n):
     profit, weight = np.random.default_rng(0).integers(1, 1000, size=(2, n))
     instance = lcasim.Knapsack(profit, weight, n)
     access = frozenset({"probe", "sample"})
-    return instance.oracle_type(instance, 0, 10**18, access, TrialSeed(b"", 0), 0), profit, weight
+    return instance.oracle_type(instance, 0, 10**9, access, TrialSeed(b"", 0), 0), profit, weight
 
 
-def probe(count=200_000):
+def probe(length=16, count=20_000):
     oracle, _, _ = dense_oracle(1000)
-    problem = ioh.get_problem("OneMax", 1, 16, ioh.ProblemClass.PBO)
-    indices, bits = [i % 1000 for i in range(count)], [0, 1] * 8
+    problem = ioh.get_problem("OneMax", 1, length, ioh.ProblemClass.PBO)
+    indices, bits = [i % 1000 for i in range(count)], [0, 1] * (length // 2)
 
     def ours():
         for index in indices:
@@ -77,7 +77,11 @@ def probe(count=200_000):
         for _ in indices:
             problem(bits)
 
-    return count, side_by_side(ours, theirs)
+    return count, side_by_side(ours, theirs, rounds=151)
+
+
+def probe_beside_longer():
+    return probe(length=100)
 
 
 def probe_many(count=50):
@@ -137,7 +141,8 @@ def start_up():
 # Each with the most that its time may be, as a multiple of the other's.
 BENCHMARKS = [
     (trial, "a pair-window trial", "a plain NumPy script", 0.5),
-    (probe, "one probe", "one OneMax call in ioh", 1.5),
+    (probe, "one probe", "ioh's OneMax, 16 bits", 1.5),
+    (probe_beside_longer, "one probe", "ioh's OneMax, 100 bits", 1.5),
     (probe_many, "probe_many of 10^5", "indexing two arrays", 1.5),
     (sample, "sample(10^6)", "Generator.choice", 0.35),
     (huge_n, "a pair-optimal trial, n = 10^12", "n = 10^3", 1.5),

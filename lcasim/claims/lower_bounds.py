@@ -108,8 +108,9 @@ def _growth_is_linear(experiment: ExperimentRecord) -> Evidence:
             return Evidence("inconclusive", f"the threshold of {series.label} has no exponent")
         lows.append(found.exponent_low)
         highs.append(found.exponent_high)
-        shares.append(f"{(found.budget or 0) / panel.n:.3g}·n")
-    text = f"error {experiment.target_error:.3g} takes a budget of {' or '.join(shares)}, "
+        shares += [found.low / panel.n, (found.high or inf) / panel.n]
+    text = f"error {experiment.target_error:.3g} takes a budget between {min(shares):.3g}·n and "
+    text += f"{max(shares):.3g}·n, "
     text += f"with an exponent from {min(lows):.3f} to {max(highs):.3f}"
     if min(highs) < 1 - _EXPONENT_TOLERANCE:
         return Evidence("refuted", text)

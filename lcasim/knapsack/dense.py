@@ -37,11 +37,16 @@ class _DenseOracle(KnapsackOracle):
     _instance: "Knapsack"
 
     def probe(self, i: int) -> Item:
-        instance = self._instance
-        if type(i) is int and 0 <= i < instance.n and self._left and "probe" in self._access:
-            self._left -= 1
-            return _new_tuple(Item, (i, instance._profits[i], instance._weights[i]))
-        return super().probe(i)
+        if type(i) is int and i >= 0 and self._left and "probe" in self._access:
+            instance = self._instance
+            try:
+                fields = i, instance._profits[i], instance._weights[i]
+            except IndexError:
+                pass
+            else:
+                self._left -= 1
+                return _new_tuple(Item, fields)
+        return KnapsackOracle.probe(self, i)  # super() would slow every call of this method
 
 
 class Knapsack(KnapsackInstance):
