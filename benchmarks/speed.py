@@ -130,7 +130,7 @@ def sweep():
             'budgets = { from = "10%", to = "30%", steps = 10 }\n'
         )
         run = (LCASIM, "run", str(config), "--out", folder, "--fresh", "--jobs")
-        return 1, side_by_side(command(*run, "2"), command(*run, "1"), 1, time.perf_counter)
+        return 1, side_by_side(command(*run, "2"), command(*run, "1"), 3, time.perf_counter)
 
 
 def start_up():

@@ -31,7 +31,7 @@ _GUIDE_TABLE_FROM = 5000  # below this, binary search is as quick and SciPy need
 
 
 class _DenseOracle(KnapsackOracle):
-    """Reads a lawful probe straight from the arrays, which saves a third of its time."""
+    """Reads lawful probes straight from the arrays, which saves a third of their time or more."""
 
     __slots__ = ()
     _instance: "Knapsack"
@@ -47,6 +47,17 @@ class _DenseOracle(KnapsackOracle):
                 self._left -= 1
                 return _new_tuple(Item, fields)
         return KnapsackOracle.probe(self, i)  # super() would slow every call of this method
+
+    def _read(self, positions: NDArray[np.int64]) -> Batch:
+        # One block for all three: glibc hands three separate ones back to the system on each call.
+        block = np.empty((3, len(positions)), np.int64)
+        block[0] = positions
+        profit, weight = self._instance.profit, self._instance.weight
+        return Batch(  # the positions are checked, and the default mode would copy `out`
+            block[0],
+            profit.take(positions, out=block[1].view(profit.dtype), mode="clip"),
+            weight.take(positions, out=block[2].view(weight.dtype), mode="clip"),
+        )
 
 
 class Knapsack(KnapsackInstance):

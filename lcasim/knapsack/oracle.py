@@ -79,6 +79,9 @@ class KnapsackOracle(Oracle):
         if len(positions) and unsigned.max() >= self._instance.n:
             checked_index(positions[unsigned.argmax()], self._instance.n)
         self.charge("probe", len(positions))
+        return self._read(positions)
+
+    def _read(self, positions: NDArray[np.int64]) -> Batch:
         # A copy, so that the batch stays right if the strategy reuses its array.
         return self._instance.batch(positions.copy())
 

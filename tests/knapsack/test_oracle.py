@@ -17,7 +17,7 @@ QUICK = settings(derandomize=True, deadline=None, max_examples=150)
 
 def oracle_for(instance, budget=10**18, access=EVERYTHING, run=0):
     seed = TrialSeed(root_key(0), 0)
-    return lcasim.KnapsackOracle(instance, 0, budget, frozenset(access), seed, run)
+    return instance.oracle_type(instance, 0, budget, frozenset(access), seed, run)
 
 
 def both_forms(n, default, exceptions):
@@ -45,6 +45,14 @@ CALLS = {
     "total_weight": ("totals", lambda k: 0, lambda o, k: o.total_weight),
 }
 FREE = {"n", "capacity", "item", "budget", "remaining", "shared", "hash", "free_facts", "charge"}
+
+
+@either_form
+def test_a_batch_outlives_the_array_that_asked_for_it(instance):
+    indices = np.array([2, 0, 5])
+    batch = oracle_for(instance).probe_many(indices)
+    indices[:] = 3
+    assert list(batch) == [(2, 5, 0.5), (0, 0, 1), (5, 1, 2)]
 
 
 def test_the_table_of_calls_is_complete():
