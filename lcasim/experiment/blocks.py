@@ -1,5 +1,6 @@
 """A block of trials, and how a worker plays one."""
 
+import gc
 import threading
 import time
 from collections import OrderedDict
@@ -15,7 +16,8 @@ from lcasim.model.tally import Tally
 from lcasim.model.trial import Contest
 
 # An adversary may hold a huge instance, and a sweep moves through them in order.
-KEPT_ADVERSARIES = 2
+_KEPT_ADVERSARIES = 2
+_HUGE_N = 10**6  # two instances of 10^7 items would take a worker past 2 GB
 _KEPT_STRATEGIES = 64
 
 
@@ -71,11 +73,26 @@ class Recent:
         return self._values[key]
 
 
+class RecentAdversaries(Recent):
+    """An adversary with a huge instance is let go before the next is made."""
+
+    def __init__(self) -> None:
+        super().__init__(_KEPT_ADVERSARIES)
+
+    def get(self, key: object, make: Callable[[], Any]) -> Any:
+        if key not in self._values and any(
+            a.whole and a.n > _HUGE_N for a in self._values.values()
+        ):
+            self._values.clear()
+            gc.collect()  # its arrays may hang from a reference cycle
+        return super().get(key, make)
+
+
 class _Opened(threading.local):
     """Each thread has its own copies, since a user's adversary need not be safe to share."""
 
     def __init__(self) -> None:
-        self.adversaries = Recent(KEPT_ADVERSARIES)
+        self.adversaries = RecentAdversaries()
         self.strategies = Recent(_KEPT_STRATEGIES)
 
 

@@ -33,7 +33,7 @@ class Workers:
         self._settings: dict[str, Setting] = {}
         self._keys: dict[Setting, str] = {}
         self._finished: SimpleQueue[tuple[Block, Callable[[], Outcome]]] = SimpleQueue()
-        self._copies = blocks.Recent(blocks.KEPT_ADVERSARIES)
+        self._copies = blocks.RecentAdversaries()
 
     @property
     def slots(self) -> int:

@@ -5,6 +5,7 @@ import signal
 import sqlite3
 import subprocess
 import sys
+import weakref
 from contextlib import closing, suppress
 from pathlib import Path
 
@@ -13,6 +14,7 @@ import pytest
 from running import config, play, start, wait_until
 
 import lcasim
+from lcasim.experiment.blocks import RecentAdversaries
 
 CONFIG = """
     [[experiment]]
@@ -151,3 +153,23 @@ def test_a_script_needs_no_main_guard_and_reuses_what_it_stored(write):
         assert subprocess.check_output(command, text=True) == "started\nlight 0 9\n"
         assert Path("played").exists() == plays
         Path("played").unlink(missing_ok=True)
+
+
+@pytest.mark.parametrize(("n", "held"), [(100, [0, 1]), (10**7, [0, 0])])
+def test_a_huge_instance_is_freed_before_the_next_is_made(n, held):
+    class Holder(lcasim.Adversary):
+        whole = True
+
+    alive, seen = weakref.WeakSet(), []
+
+    def make():
+        seen.append(len(alive))
+        adversary = Holder()
+        adversary.n, adversary.cycle = n, adversary
+        alive.add(adversary)
+        return adversary
+
+    recent = RecentAdversaries()
+    for key in ("first", "first", "second", "second"):
+        recent.get(key, make)
+    assert seen == held

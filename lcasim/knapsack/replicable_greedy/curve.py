@@ -91,9 +91,9 @@ class Curve:
 
     def __init__(self, survey: Survey, members: Mask, order: Order, margin: float) -> None:
         self.survey, self._order, self._margin = survey, order, margin
-        self._items = items = survey.items[members]
+        self._members = members
         #: The bands in which a member was seen.
-        self.bands, self._slots = np.unique(order.bands(items), return_inverse=True)
+        self.bands, self._slots = np.unique(order.bands(survey.items)[members], return_inverse=True)
         self.efficiency = order.least_efficiency(self.bands)
         self._unseen_profit, self._unseen_weight = survey.outside()
         profit, weight, odds = (x[members] for x in (survey.profit, survey.weight, survey.odds))
@@ -102,6 +102,7 @@ class Curve:
         self._seen = _Sums(self._slots, weight)
         self._weight_per_unseen_profit = _Sums(self._slots, rate * weight)
         self._value = _Sums(self._slots, (1 + rate * self._unseen_profit) * profit)
+        del rate  # with a huge budget every array here has n entries, and this is the peak
         # A seen item adds (1 − π)/π² times its squared size to the estimate of a variance.
         spread = survey.odds * (1 + survey.odds)
         self._all_pp = float((spread * survey.profit**2).sum())
@@ -169,7 +170,7 @@ class Curve:
         slot, whole = divmod(corners - 1, 2)
         if whole:
             return Prefix(slot, 1.0)
-        band = self._items[self._slots == slot]
+        band = self.survey.items[np.flatnonzero(self._members)[self._slots == slot]]
         hashes = self._order.hashes(band.index)
         rising = np.argsort(hashes)
         hashes = hashes[rising]
