@@ -16,6 +16,12 @@ from lcasim.model.randomness import TrialSeed
 from lcasim.model.trial import Contest
 
 LCASIM = str(Path(sys.executable).with_name("lcasim"))
+SWEEP = """
+[[experiment]]
+adversary = { name = "random-pair", n = 1e12 }
+strategies = ["pair-optimal"]
+budgets = { from = "10%", to = "30%", steps = 10 }
+"""
 
 
 def side_by_side(ours, theirs, rounds=15, clock=time.process_time):
@@ -119,18 +125,16 @@ def command(*words):
     return lambda: subprocess.run(words, check=True, capture_output=True)
 
 
-def sweep():
+def sweep(pilot=75_000):
     """Whole commands by the wall clock, start-up and figures included."""
-    count, (seconds, _) = huge_n(1000)
     with tempfile.TemporaryDirectory() as folder:
         config = Path(folder, "sweep.toml")
-        config.write_text(
-            f"trials = {int(30 / 10 / (seconds / count))}\n[[experiment]]\n"
-            'adversary = { name = "random-pair", n = 1e12 }\nstrategies = ["pair-optimal"]\n'
-            'budgets = { from = "10%", to = "30%", steps = 10 }\n'
-        )
         run = (LCASIM, "run", str(config), "--out", folder, "--fresh", "--jobs")
-        return 1, side_by_side(command(*run, "2"), command(*run, "1"), 3, time.perf_counter)
+        config.write_text(f"trials = {pilot}\n{SWEEP}")
+        started = time.perf_counter()
+        command(*run, "1")()
+        config.write_text(f"trials = {int(pilot * 30 / (time.perf_counter() - started))}\n{SWEEP}")
+        return 1, side_by_side(command(*run, "2"), command(*run, "1"), 7, time.perf_counter)
 
 
 def start_up():
