@@ -46,7 +46,7 @@ def _least_budget(panel: Panel, series: Series) -> str:
         text = f"reached the target at no budget tried. At {_budget(point.budget, panel)} it erred "
     text += f"{rate(point.error_rate, 3)}{_against_floor(series, point)}."
     if point.ci_low <= panel.target < point.ci_high:
-        text += " That is within sampling error of the target."
+        text += " Its interval includes the target."
     if reached and any(p.budget > point.budget and p.ci_low > panel.target for p in points):
         text += " It missed the target again at a larger budget."
     return text
