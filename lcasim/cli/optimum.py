@@ -37,6 +37,7 @@ def optimum(
 ) -> None:
     """Solve for the least error of any probing strategy against an adversary."""
     from lcasim.exact import best_strategy
+    from lcasim.exact.writing import require_replaceable
     from lcasim.experiment.budgets import parse_budget
     from lcasim.experiment.plugins import make_adversary
 
@@ -45,6 +46,8 @@ def optimum(
         raise InputError(f"--save {save}: the name must end in .py, for a config to load it")
     if save is not None and not save.parent.is_dir():
         raise InputError(f"--save {save}: there is no folder {save.parent}")
+    if save is not None:
+        require_replaceable(save)
     opponent = make_adversary(adversary, key_values(params or []))
     best = best_strategy(
         opponent, parse_budget(budget, opponent.n), worst_case=worst_case, time_limit=time_limit

@@ -22,7 +22,7 @@ from lcasim.exact.minimax import Mixture
 from lcasim.exact.responses import local_optimum, loss, respond, wrong_cases
 from lcasim.exact.states import States, explore
 from lcasim.exact.trees import Plan, Trees, tree_of
-from lcasim.exact.writing import as_python, as_text
+from lcasim.exact.writing import as_python, as_text, require_replaceable
 from lcasim.files.atomic import write_atomically
 from lcasim.model.adversary import Adversary
 from lcasim.model.errors import CannotRun, InputError
@@ -56,6 +56,7 @@ class Optimum:
 
     def save(self, path: str | PathLike[str]) -> None:
         """Write the strategy as a Python file, which a config names as "FILE.py:best"."""
+        require_replaceable(Path(path))
         write_atomically(Path(path), as_python(self._plan, str(self)))
 
     def __str__(self) -> str:

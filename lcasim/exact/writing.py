@@ -3,10 +3,12 @@
 import inspect
 from collections.abc import Iterator
 from math import isinf
+from pathlib import Path
 from typing import Any
 
 from lcasim.exact import walk
 from lcasim.exact.trees import Plan, Tree
+from lcasim.model.errors import InputError
 
 _COPIED: tuple[Any, ...] = (walk.follow, walk.reply_to, walk.plain)
 _FILE = '''\
@@ -38,6 +40,15 @@ def best(oracle: Any, query: Any) -> Any:
 
 
 {functions}'''
+
+
+def require_replaceable(path: Path) -> None:
+    """An earlier saved strategy can be made again, but a user's own file cannot."""
+    if path.is_file():
+        with path.open(encoding="utf-8", errors="replace") as existing:
+            opening = existing.readline(len(_FILE))
+        if opening and opening.strip() != _FILE.splitlines()[0]:
+            raise InputError(f"{path} exists, and is not a saved strategy. Choose another name.")
 
 
 def _tree_lines(tree: Tree) -> Iterator[str]:

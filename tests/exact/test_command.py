@@ -43,3 +43,17 @@ def test_the_worst_case_in_words():
 def test_bad_options(options, message):
     with pytest.raises(lcasim.InputError, match=message):
         invoke(f"or-exact n=4 --budget 1 {options}")
+
+
+def test_saving_replaces_a_saved_strategy_and_no_other_file(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for budget in (1, 2):
+        invoke(f"or-exact n=4 --budget {budget} --save best.py")
+        assert f"at budget {budget}:" in (tmp_path / "best.py").read_text()
+    mine = tmp_path / "mine.py"
+    mine.write_text("precious = 1\n")
+    with pytest.raises(lcasim.InputError, match="is not a saved strategy"):
+        invoke("or-exact n=4 --budget 1 --save mine.py")
+    with pytest.raises(lcasim.InputError, match="is not a saved strategy"):
+        lcasim.optimum("or-exact", 1, n=4).save(mine)
+    assert mine.read_text() == "precious = 1\n"
