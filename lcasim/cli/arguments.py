@@ -6,7 +6,7 @@ from lcasim.model.errors import InputError
 
 
 def key_values(arguments: list[str] | None) -> dict[str, Any]:
-    """Each value is read as in a config, and is plain text if it is not valid TOML."""
+    """Each value is read as in a config, with Python's True and False. The rest is text."""
     from lcasim.experiment.toml_text import parse_toml
 
     params: dict[str, Any] = {}
@@ -19,5 +19,5 @@ def key_values(arguments: list[str] | None) -> dict[str, Any]:
         try:
             params[key] = parse_toml(f"value = {text}", key)["value"]
         except InputError:
-            params[key] = text
+            params[key] = {"True": True, "False": False}.get(text, text)
     return params

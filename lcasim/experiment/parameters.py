@@ -66,8 +66,11 @@ class Parameters:
             return folder / os.path.expanduser(value)
         whole = int(value) if isinstance(value, float) and value.is_integer() else value
         if key not in self._validators:
-            wants_int = key == "n" or (parameter is not None and type(parameter.default) is int)
-            return whole if wants_int else value
+            default = None if parameter is None else parameter.default
+            if isinstance(value, str) and isinstance(default, bool):  # "false" would be true
+                fault_text = f"{key} is the text {value!r}, but should be true or false, unquoted"
+                raise Misplaced(f"{self.owner}: {fault_text}", key)
+            return whole if key == "n" or type(default) is int else value
         validate = self._validators[key].validate_python
         try:
             # TOML has no tuples or sets, so a list may stand for one.

@@ -205,3 +205,12 @@ def test_every_bundled_config_is_valid(name):
     settings = read_config(name)
     assert settings.title
     assert Run(settings).played == 0
+
+
+def test_a_flag_is_never_text(write, cli):
+    write("mine.py", "def f(oracle, query, *, broken=False): return None if broken else True")
+    check = ("check", "mine.py:f", "--adversary", "or-exact", "--trials", "2")
+    assert cli(*check, "broken=False").status == 0
+    refused = cli(*check, "broken=no")
+    assert refused.status == 2
+    assert "broken is the text 'no', but should be true or false" in refused.err
