@@ -29,6 +29,10 @@ class Verdict:
     #: Something that readers of the result must know. It is shown once for the row.
     warning: str = ""
 
+    def __post_init__(self) -> None:
+        if not isinstance(self.right, (bool, np.bool_)):  # any text would count as right
+            raise TypeError(f"a Verdict takes True or False first, got {reprlib.repr(self.right)}")
+
     def __bool__(self) -> bool:
         return bool(self.right)
 

@@ -14,6 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lcasim.model.adversary import Adversary, Case, Verdict
+from lcasim.model.audit import AUDITED_TRIALS, doubts
 from lcasim.model.errors import BudgetExceeded, CannotRun, TrialError
 from lcasim.model.oracle import CLOSED, Instance, Oracle
 from lcasim.model.randomness import TrialSeed, root_key
@@ -77,6 +78,9 @@ class Contest:
         self._runs_by_cost.clear()
         try:
             for trial in range(start, stop):
+                if trial < AUDITED_TRIALS:
+                    twice = (self.draw(TrialSeed(self.root, trial)) for _ in range(2))
+                    tally.include("warnings", doubts(self.adversary.n, *twice))
                 seed = TrialSeed(self.root, trial)
                 case = self.draw(seed)
                 if whole:

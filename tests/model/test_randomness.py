@@ -19,9 +19,13 @@ class ThreeQueries(lcasim.Adversary):
         self.drawn = []
 
     def draw(self, rng):
-        self.drawn.append(rng.random())
-        instance = lcasim.SparseKnapsack(self.n, 1, (1, 1), {})
-        return lcasim.Case(instance, [0, 1, 1], lambda instance, answers: True)
+        bits = rng.random()
+
+        def judge(instance, answers):
+            self.drawn.append(bits)
+            return True
+
+        return lcasim.Case(lcasim.SparseKnapsack(self.n, 1, (1, 1), {}), [0, 1, 1], judge)
 
 
 def watch(look, trials=range(3), budget=8, root=None):

@@ -141,3 +141,27 @@ def test_a_planner_plans_anew_for_each_query_and_never_sees_it():
 
 def test_out_of_time_a_block_still_plays_one_trial():
     assert Contest(WantsYes(), always_yes, 0).play(0, 100, seconds=-1).trials == 1
+
+
+@pytest.mark.parametrize("right", ["overfull", [False], None, 0.5])
+def test_a_verdict_is_true_or_false(right):
+    adversary = WantsYes(judge=lambda instance, answers: lcasim.Verdict(right))
+    assert "True or False first" in stopped_by(TypeError, always_yes, adversary)
+
+
+def test_an_adversary_of_the_wrong_size_or_with_private_randomness_gets_a_warning():
+    class WrongSize(WantsYes):
+        n = 6
+
+    class Private(WantsYes):
+        own = np.random.default_rng(0)
+
+        def draw(self, rng):
+            return lcasim.Case(self.case.instance, [int(self.own.integers(5))], self.case.judge)
+
+    def warnings(adversary):
+        return " ".join(Contest(adversary, always_yes, 0).play(0, 10).warnings)
+
+    assert warnings(WantsYes()) == ""
+    assert "n = 6 but drew an instance of another size" in warnings(WrongSize())
+    assert "two different cases from one seed" in warnings(Private())
