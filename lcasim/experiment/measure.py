@@ -21,6 +21,10 @@ from lcasim.model.tally import Tally
 DEFAULT_TARGET = 1 / 3
 _MOST_SAMPLES = 10**15
 _ROWS_PER_SEARCH = 12  # a guess, for the progress bar
+_NOT_FOUND = (
+    "raise max_budget to look further. The search skips budgets, and assumes that the error falls "
+    "as they grow; if it may rise again, draw the curve with `budgets`."
+)
 
 
 class Measurement:
@@ -126,7 +130,7 @@ class Measurement:
             return None
         self.expected += sum(p.tally.trials for p in series.points) - _ROWS_PER_SEARCH * trials
         if found.budget is None:
-            advice = search.obstacle or "raise max_budget to look further."
+            advice = search.obstacle or _NOT_FOUND
             rest = f"reaches an error of {target:.4g} at no budget up to {found.searched_to:,}, "
             self._notice(pairing, "{} ", f"{rest}so it has no exponent: {advice}")
         elif found.high is None:
