@@ -6,6 +6,9 @@ from typing import Any
 from lcasim.experiment.runner import Observer
 from lcasim.report.escaping import printable
 
+# Counts in full, so that a few slow trials still move it after millions of quick ones.
+_FORMAT = "{l_bar}{bar}| {n:,}/{total:,} trials [{elapsed}<{remaining}]"
+
 
 class ProgressBar(Observer):
     def __init__(self) -> None:
@@ -16,9 +19,7 @@ class ProgressBar(Observer):
             from tqdm import tqdm
 
             pause = 0.2 if sys.stderr.isatty() else 10  # a log keeps every update
-            self._bar = tqdm(
-                total=expected, unit=" trials", unit_scale=True, mininterval=pause, miniters=1
-            )
+            self._bar = tqdm(total=expected, bar_format=_FORMAT, mininterval=pause, miniters=1)
         self._bar.total = max(done, expected)
         self._bar.update(done - self._bar.n)
 
