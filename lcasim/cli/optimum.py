@@ -42,11 +42,11 @@ def optimum(
     from lcasim.experiment.plugins import make_adversary
 
     # Checked first, so that a long search is not lost to a slip.
-    if save is not None and save.suffix != ".py":
-        raise InputError(f"--save {save}: the name must end in .py, for a config to load it")
-    if save is not None and not save.parent.is_dir():
-        raise InputError(f"--save {save}: there is no folder {save.parent}")
     if save is not None:
+        if save.suffix != ".py":
+            raise InputError(f"--save {save}: the name must end in .py, for a config to load it")
+        if not save.parent.is_dir():
+            raise InputError(f"--save {save}: there is no folder {save.parent}")
         require_replaceable(save)
     opponent = make_adversary(adversary, key_values(params or []))
     best = best_strategy(
