@@ -12,7 +12,7 @@ from adversaries.ordinary_graphs import RandomGraph
 from lcasim import WholeGraph
 from lcasim.graphs.greedy import greedy_matching, greedy_mis
 from lcasim.model.strategy import bind
-from lcasim.model.trial import Contest
+from lcasim.model.trial import Simulator
 
 N = 100_000
 ENOUGH = 10**9
@@ -32,9 +32,9 @@ class CountsCalls:
         return self.oracle.degree(v)
 
 
-def timed(contest, trials):
+def timed(simulator, trials):
     start = process_time()
-    tally = contest.play(0, trials)
+    tally = simulator.play(0, trials)
     return tally, process_time() - start
 
 
@@ -48,10 +48,10 @@ def main():
         (cubic, greedy_mis),
         (WholeGraph(cubic.graph, "matching"), greedy_matching),
     ):
-        tally, seconds = timed(Contest(adversary, lca, ENOUGH, passes=1), 1)
+        tally, seconds = timed(Simulator(adversary, lca, ENOUGH, passes=1), 1)
         print(
             f"  {lca.__name__:16} {seconds:5.1f} s, {tally.errors} errors, "
-            f"probes: mean {tally.cost_sum / tally.runs:.2f}, most {tally.cost_max}"
+            f"probes: mean {tally.cost_mean.value():.2f}, most {tally.cost_max}"
         )
 
     print("greedy_mis with memo = false, 3 trials; the theory is in brackets")
@@ -60,20 +60,20 @@ def main():
         ("random cubic", cubic, 3 / 8),
         ("G(n, 3/n)", sparse, log(4) / 3),
     ):
-        contest = Contest(adversary, bind(greedy_mis, {"memo": False}), ENOUGH, passes=1)
+        simulator = Simulator(adversary, bind(greedy_mis, {"memo": False}), ENOUGH, passes=1)
         counter = CountsCalls()
-        contest.intercept = counter.watch
-        tally = contest.play(0, 3)
+        simulator.intercept = counter.watch
+        tally = simulator.play(0, 3)
         print(
-            f"  {name:16} density {float(tally.value_sum) / tally.valued_passes:.4f} "
-            f"({limit:.4f}), calls {counter.calls / tally.runs:.3f} "
-            f"({1 + adversary.graph.edges / N:.3f}), probes {tally.cost_sum / tally.runs:.2f}"
+            f"  {name:16} density {tally.value_mean.value():.4f} "
+            f"({limit:.4f}), calls {counter.calls / tally.cost_mean.terms:.3f} "
+            f"({1 + adversary.graph.edges / N:.3f}), probes {tally.cost_mean.value():.2f}"
         )
 
     print("Lazily drawn graphs with n = 10^12 + 2, at a budget of 1,000")
     for kind, lca in ((EvenCycle, anchor_coloring), (HiddenBridge, bridge_search)):
-        tally, seconds = timed(Contest(kind(10**12 + 2), lca, 1000), 200)
-        print(f"  {lca.__name__:16} {seconds / tally.cost_sum * 1e6:5.1f} µs a probe")
+        tally, seconds = timed(Simulator(kind(10**12 + 2), lca, 1000), 200)
+        print(f"  {lca.__name__:16} {seconds / tally.cost_mean.total * 1e6:5.1f} µs a probe")
 
 
 if __name__ == "__main__":

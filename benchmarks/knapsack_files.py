@@ -14,14 +14,14 @@ from functools import partial
 from pathlib import Path
 
 from lcasim import InputError, Knapsack, WholeKnapsack
-from lcasim.experiment.budgets import parse_budget
+from lcasim.config.budgets import parse_budget
 from lcasim.files.lines import Lines
 from lcasim.knapsack import readers
 from lcasim.knapsack.lca_kp import lca_kp
 from lcasim.knapsack.replicable_greedy import replicable_greedy
 from lcasim.model.randomness import root_key
 from lcasim.model.strategy import bind
-from lcasim.model.trial import Contest
+from lcasim.model.trial import Simulator
 
 STRATEGIES = {
     "replicable-greedy": replicable_greedy,
@@ -54,15 +54,15 @@ def instances_by_file(folder: Path) -> Iterator[tuple[str, list[Knapsack]]]:
 
 
 def measure(instance: Knapsack, label: str, strategy: str, budget: str, trials: int) -> Figures:
-    contest = Contest(
+    simulator = Simulator(
         WholeKnapsack(instance),
         STRATEGIES[strategy],
         parse_budget(budget, instance.n),
         root_key(1, label),
     )
-    tally = contest.play(0, trials)
-    ratio = float(tally.ratio_sum / tally.rated_passes)
-    return ratio, tally.inconsistent / trials, tally.infeasible / trials
+    tally = simulator.play(0, trials)
+    ratio = tally.ratio_mean.value()
+    return ratio, tally.inconsistent.total / trials, tally.infeasible.total / trials
 
 
 def worst(instances: list[Knapsack], name: str, strategy: str, budget: str, trials: int) -> Figures:

@@ -13,7 +13,7 @@ import numpy as np
 import lcasim
 from adversaries.random_pair import RandomPair, pair_optimal, pair_window
 from lcasim.model.randomness import TrialSeed
-from lcasim.model.trial import Contest
+from lcasim.model.trial import Simulator
 
 LCASIM = str(Path(sys.executable).with_name("lcasim"))
 SWEEP = """
@@ -58,9 +58,9 @@ def plain_script(trials, n=1001, budget=100):
 
 
 def trial(count=5000):
-    contest = Contest(RandomPair(1001), pair_window, 100)
-    assert abs(plain_script(count) - contest.play(0, count).errors / count) < 0.04
-    return count, side_by_side(lambda: contest.play(0, count), lambda: plain_script(count))
+    simulator = Simulator(RandomPair(1001), pair_window, 100)
+    assert abs(plain_script(count) - simulator.play(0, count).errors / count) < 0.04
+    return count, side_by_side(lambda: simulator.play(0, count), lambda: plain_script(count))
 
 
 def dense_oracle(n):
@@ -117,7 +117,7 @@ def sample(n=10**6):
 
 
 def huge_n(count=5000):
-    huge, small = (Contest(RandomPair(n), pair_optimal, n // 5) for n in (10**12, 10**3))
+    huge, small = (Simulator(RandomPair(n), pair_optimal, n // 5) for n in (10**12, 10**3))
     return count, side_by_side(lambda: huge.play(0, count), lambda: small.play(0, count))
 
 

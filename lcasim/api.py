@@ -6,14 +6,15 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from lcasim.experiment.config import read_config
-from lcasim.experiment.plugins import make_adversary
-from lcasim.experiment.runner import Observer, Run, Where
-from lcasim.experiment.sources import put_back
-from lcasim.experiment.store import Store
+from lcasim.config.schema import read_config
+from lcasim.evaluate.evaluation import Evaluation, Progress
+from lcasim.plugins.finder import make_adversary
+from lcasim.plugins.sources import put_back
 from lcasim.report.folder import publish
 from lcasim.report.progress import ProgressBar
 from lcasim.report.results import Results
+from lcasim.sweep.store import Store
+from lcasim.sweep.workers import Backend
 
 if TYPE_CHECKING:
     from lcasim.diagnose.check import CheckReport
@@ -38,11 +39,11 @@ def run(
     stored there and the tables, figures and report are written. One job plays the trials in this
     process, and `jobs=None` uses every core.
     """
-    planned = Run(read_config(config, seed, trials))
+    planned = Evaluation(read_config(config, seed, trials))
     folder = None if out is None else Path(out)
-    observer = ProgressBar() if progress else Observer()
+    shown = ProgressBar() if progress else Progress()
     with Store(folder) as store:
-        record = planned.play(store, Where(jobs, scheduler, in_process=True), observer, fresh)
+        record = planned.play(store, Backend(jobs, scheduler, in_process=True), shown, fresh)
         if folder:
             publish(record, store, folder)
     if not record.complete:
@@ -65,8 +66,8 @@ def optimum(
 
     `adversary` is a name, a class or an object, and `params` are its parameters.
     """
+    from lcasim.config.budgets import parse_budget
     from lcasim.exact import best_strategy
-    from lcasim.experiment.budgets import parse_budget
 
     made = make_adversary(adversary, params)
     limit = parse_budget(budget, made.n)

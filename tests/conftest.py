@@ -16,7 +16,7 @@ os.environ.setdefault("MPLBACKEND", "agg")
 @pytest.fixture
 def write(tmp_path, monkeypatch):
     """Work in an empty folder. `write(name, text)` puts a file in it."""
-    from lcasim.experiment.sources import put_back
+    from lcasim.plugins.sources import put_back
 
     monkeypatch.chdir(tmp_path)
 

@@ -6,11 +6,13 @@ import time
 from pathlib import Path
 from types import SimpleNamespace
 
-from lcasim.experiment.config import read_config
-from lcasim.experiment.runner import Observer, Run, Where
-from lcasim.experiment.store import Store
+from lcasim.config.schema import read_config
+from lcasim.evaluate.evaluation import Evaluation, Progress
+from lcasim.record.rows import results
+from lcasim.report.folder import as_csv
 from lcasim.report.results import Results
-from lcasim.report.rows import RESULT_COLUMNS, as_csv
+from lcasim.sweep.store import Store
+from lcasim.sweep.workers import Backend
 
 LCASIM = str(Path(sys.executable).with_name("lcasim"))
 
@@ -28,13 +30,13 @@ def config(**keys):
     return {"seed": 1, "experiment": [experiment | keys]}
 
 
-def play(source, folder=None, *, jobs=1, scheduler=None, fresh=False, observer=None):
+def play(source, folder=None, *, jobs=1, scheduler=None, fresh=False, progress=None):
     """Run without drawing anything. It gives the `rows`, their `csv`, and the trials `played`."""
-    run = Run(read_config(source))
+    run = Evaluation(read_config(source))
     with Store(folder and Path(folder)) as store:
-        record = run.play(store, Where(jobs, scheduler, True), observer or Observer(), fresh)
+        record = run.play(store, Backend(jobs, scheduler, True), progress or Progress(), fresh)
     rows = Results(record)
-    return SimpleNamespace(rows=rows, csv=as_csv(rows, RESULT_COLUMNS), played=run.played)
+    return SimpleNamespace(rows=rows, csv=as_csv(results(record)), played=run.played)
 
 
 def start(*words, **options):

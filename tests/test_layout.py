@@ -7,9 +7,11 @@ import lcasim
 
 ROOT = Path(__file__).parents[1]
 LAYERS = [
-    *("_version", "model", "files", "replicable", "knapsack", "graphs", "exact"),
-    *("experiment", "diagnose", "claims", "report", "api", "cli", "__init__"),
+    *("_version", "model", "statistics", "files", "replicable", "knapsack", "graphs", "problems"),
+    *("exact", "plugins", "config", "audit", "record", "sweep", "evaluate", "refutation"),
+    *("diagnose", "claims", "report", "api", "cli", "__init__"),
 ]
+PROBLEMS = ("knapsack", "graphs")
 
 
 def nodes(package):
@@ -32,8 +34,8 @@ def test_a_folder_imports_only_from_those_before_it():
     assert {
         (user, used) for user, used in pairs if LAYERS.index(used) > LAYERS.index(user)
     } == set()
-    generic = ("experiment", "diagnose", "report", "exact")
-    assert not pairs & {(user, problem) for user in generic for problem in ("knapsack", "graphs")}
+    generic = set(LAYERS[LAYERS.index("exact") :]) - {"claims", "cli"}
+    assert {(user, used) for user, used in pairs if user in generic and used in PROBLEMS} == set()
     assert "adversaries" not in {name[0] for _, name in found}
 
 

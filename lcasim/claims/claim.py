@@ -4,15 +4,15 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any, Literal
 
-from lcasim.experiment.record import ClaimRecord, ExperimentRecord, Point
-from lcasim.experiment.statistics import Look
+from lcasim.record.schema import ClaimRecord, ExperimentRecord, Point
+from lcasim.statistics import intervals
 
-Finding = Literal["supported", "refuted", "inconclusive"]
+Conclusion = Literal["supported", "refuted", "inconclusive"]
 
 
 @dataclass(frozen=True)
 class Evidence:
-    finding: Finding
+    conclusion: Conclusion
     text: str
     exact: bool = False
 
@@ -21,31 +21,31 @@ class Evidence:
 class Claim:
     name: str
     statement: str
-    expected: Finding
+    expected: Conclusion
 
     def experiments(self) -> list[dict[str, Any]]:
         """The [[experiment]] tables that this claim is judged on."""
         raise NotImplementedError
 
-    def evidence(self, results: Mapping[str, ExperimentRecord], alpha: float) -> Iterator[Evidence]:
-        """`alpha` is the risk allowed to each comparison."""
+    def evidence(self, results: Mapping[str, ExperimentRecord], risk: float) -> Iterator[Evidence]:
+        """`risk` is the chance of a miss allowed to each comparison."""
         raise NotImplementedError
 
-    def judge(self, results: Mapping[str, ExperimentRecord], alpha: float) -> ClaimRecord:
+    def judge(self, results: Mapping[str, ExperimentRecord], risk: float) -> ClaimRecord:
         """One piece of evidence can refute a claim, and it takes them all to support it."""
-        evidence = list(self.evidence(results, alpha))
-        findings = {piece.finding for piece in evidence}
-        unrefuted = "supported" if findings == {"supported"} else "inconclusive"
+        evidence = list(self.evidence(results, risk))
+        conclusions = {piece.conclusion for piece in evidence}
+        unrefuted = "supported" if conclusions == {"supported"} else "inconclusive"
         kinds = {"an exact computation" if piece.exact else "sampling" for piece in evidence}
         return ClaimRecord(
             name=self.name,
             statement=self.statement,
             evidence=[piece.text for piece in evidence],
             basis=" and ".join(sorted(kinds)),
-            verdict="refuted" if "refuted" in findings else unrefuted,
+            verdict="refuted" if "refuted" in conclusions else unrefuted,
             expected=self.expected,
         )
 
 
-def interval(point: Point, alpha: float) -> tuple[float, float]:
-    return Look(point.tally.trials).interval(point.tally.errors, alpha)
+def interval(point: Point, risk: float) -> tuple[float, float]:
+    return intervals.interval(point.tally.errors, point.tally.trials, risk)

@@ -6,11 +6,11 @@ from itertools import product
 from math import inf
 from typing import Any
 
-from lcasim.claims.claim import Claim, Evidence, Finding, interval
+from lcasim.claims.claim import Claim, Conclusion, Evidence, interval
+from lcasim.config.schema import as_list
 from lcasim.exact import best_strategy
-from lcasim.experiment.config import as_list
-from lcasim.experiment.plugins import make_adversary
-from lcasim.experiment.record import ExperimentRecord
+from lcasim.plugins.finder import make_adversary
+from lcasim.record.schema import ExperimentRecord
 
 LARGE_N = 10**9
 _SIZES = [10**3, 10**9, 10**15]
@@ -20,7 +20,7 @@ _FLOOR_TOLERANCE, _EXPONENT_TOLERANCE = 0.07, 0.05
 
 @dataclass(frozen=True, kw_only=True)
 class LowerBound(Claim):
-    expected: Finding = "supported"
+    expected: Conclusion = "supported"
     key: str
     adversary: Any
     grid: dict[str, Any] = field(default_factory=dict)
@@ -53,9 +53,9 @@ class LowerBound(Claim):
             },
         ]
 
-    def evidence(self, results: Mapping[str, ExperimentRecord], alpha: float) -> Iterator[Evidence]:
+    def evidence(self, results: Mapping[str, ExperimentRecord], risk: float) -> Iterator[Evidence]:
         yield self._solver_equals_floor()
-        yield _floor_is_met(results[self.key], alpha)
+        yield _floor_is_met(results[self.key], risk)
         yield _growth_is_linear(results[f"{self.key}-growth"])
 
     def _solver_equals_floor(self) -> Evidence:
@@ -77,15 +77,15 @@ class LowerBound(Claim):
         return Evidence("supported", text, exact=True)
 
 
-def _floor_is_met(experiment: ExperimentRecord, alpha: float) -> Evidence:
+def _floor_is_met(experiment: ExperimentRecord, risk: float) -> Evidence:
     rows, missed = 0, ""
-    for panel in experiment.panels:
-        best = panel.series[0]
+    for setting in experiment.settings:
+        best = setting.series[0]
         missed = missed if best.points else f"{best.label} could not run"
-        for series in (series for series in panel.series if series.bound_by_floor):
+        for series in (series for series in setting.series if series.bound_by_floor):
             for point in series.points:
-                (low, high), floor = interval(point, alpha), point.floor or 0
-                text = f"{series.label} errs {low:.3f} to {high:.3f} against {panel.label} at "
+                (low, high), floor = interval(point, risk), point.floor or 0
+                text = f"{series.label} errs {low:.3f} to {high:.3f} against {setting.label} at "
                 text += f"budget {point.budget:,}, where the floor is {floor:.3f}"
                 if high < floor:
                     return Evidence("refuted", text)
@@ -102,17 +102,67 @@ def _floor_is_met(experiment: ExperimentRecord, alpha: float) -> Evidence:
 def _growth_is_linear(experiment: ExperimentRecord) -> Evidence:
     lows, highs, shares = [], [], []
     for curve in experiment.curves():
-        panel, series = curve[-1]
+        setting, series = curve[-1]
         found = series.threshold
         if not found or found.exponent_low is None or found.exponent_high is None:
             return Evidence("inconclusive", f"the threshold of {series.label} has no exponent")
         lows.append(found.exponent_low)
         highs.append(found.exponent_high)
-        shares += [found.low / panel.n, (found.high or inf) / panel.n]
-    text = f"error {experiment.target_error:.3g} takes a budget between {min(shares):.3g}·n and "
+        shares += [found.low / setting.n, (found.high or inf) / setting.n]
+    text = f"error {setting.target:.3g} takes a budget between {min(shares):.3g}·n and "
     text += f"{max(shares):.3g}·n, "
     text += f"with an exponent from {min(lows):.3f} to {max(highs):.3f}"
     if min(highs) < 1 - _EXPONENT_TOLERANCE:
         return Evidence("refuted", text)
     is_tight = min(lows) >= 1 - _EXPONENT_TOLERANCE and max(highs) <= 1 + _EXPONENT_TOLERANCE
     return Evidence("supported" if is_tight else "inconclusive", text)
+
+
+_OR_BUDGETS = [0, "25%", "50%", "75%", "100%"]
+CLAIMS: list[Claim] = [
+    LowerBound(
+        name="Theorem 3.2",
+        statement="An optimal solution with error 1/3 needs Ω(n) probes.",
+        key="theorem-3-2",
+        adversary="or-exact",
+        error=1 / 3,
+        best="or-scan",
+        rivals=["or-minimax", "read-all"],
+        small_sizes=range(2, 11),
+        budgets=_OR_BUDGETS,
+    ),
+    LowerBound(
+        name="Theorem 3.3",
+        statement="So does an alpha-approximate solution, here for alpha = 0.1, 0.5 and 0.9.",
+        key="theorem-3-3",
+        adversary="or-approx",
+        grid={"alpha": [0.1, 0.5, 0.9]},
+        error=1 / 3,
+        best="or-scan",
+        rivals=["or-minimax"],
+        small_sizes=range(2, 9),
+        budgets=_OR_BUDGETS,
+    ),
+    LowerBound(
+        name="Theorem 3.3, normalised",
+        statement="That holds with the total profit fixed, here for alpha = 0.5.",
+        key="theorem-3-3-normalised",
+        adversary="or-normalized",
+        error=1 / 3,
+        best="or-blocks",
+        rivals=["coin"],
+        small_sizes=range(6, 17),
+        budgets=[0, "5%", "10%", "15%", "20%"],
+    ),
+    LowerBound(
+        name="Theorem 3.4",
+        statement="A maximal solution with error 1/5 needs Ω(n) probes.",
+        key="theorem-3-4",
+        adversary="random-pair",
+        error=1 / 5,
+        best="pair-optimal",
+        rivals=["pair-window", "pair-random"],
+        small_sizes=range(2, 7),
+        budgets=[0, "10%", "20%", "35%", "50%"],
+    ),
+]

@@ -8,8 +8,8 @@ import numpy as np
 
 from lcasim.claims.claim import Claim, Evidence, interval
 from lcasim.claims.lower_bounds import LARGE_N
-from lcasim.experiment.plugins import make_adversary
-from lcasim.experiment.record import ExperimentRecord, Panel, Point
+from lcasim.plugins.finder import make_adversary
+from lcasim.record.schema import ExperimentRecord, Point, SettingRecord
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -38,18 +38,20 @@ class Promise(Claim):
             for epsilon, group in self.instances.items()
         ]
 
-    def evidence(self, results: Mapping[str, ExperimentRecord], alpha: float) -> Iterator[Evidence]:
+    def evidence(self, results: Mapping[str, ExperimentRecord], risk: float) -> Iterator[Evidence]:
         for epsilon in self.instances:
             kept = []
-            for panel in results[f"{self.key}-{epsilon}"].panels:
-                point = panel.series[0].points[-1]  # the theorem allows a huge budget
-                low, high = interval(point, alpha)
+            for setting in results[f"{self.key}-{epsilon}"].settings:
+                point = setting.series[0].points[-1]  # the theorem allows a huge budget
+                low, high = interval(point, risk)
                 if low > epsilon:
-                    yield Evidence("refuted", f"{_failure(panel, point)} at ε = {epsilon}")
+                    yield Evidence("refuted", f"{_failure(setting, point)} at ε = {epsilon}")
                 elif high > epsilon:
-                    yield Evidence("inconclusive", f"on {panel.label} it may err up to {high:.3f}")
+                    yield Evidence(
+                        "inconclusive", f"on {setting.label} it may err up to {high:.3f}"
+                    )
                 elif point.tally.warnings:
-                    yield Evidence("inconclusive", f"on {panel.label}, {point.tally.warnings[0]}")
+                    yield Evidence("inconclusive", f"on {setting.label}, {point.tally.warnings[0]}")
                 else:
                     kept.append(high)
             if kept:
@@ -60,18 +62,18 @@ class Promise(Claim):
                 )
 
 
-def _failure(panel: Panel, point: Point) -> str:
+def _failure(setting: SettingRecord, point: Point) -> str:
     tally = point.tally
-    case = make_adversary(panel.adversary, panel.params).draw(np.random.default_rng(0))
+    case = make_adversary(setting.adversary, setting.params).draw(np.random.default_rng(0))
     instance: Any = case.instance
     kinds = list(instance.census().items())
     items = " and ".join(f"{count:,} items (profit {p}, weight {w})" for (p, w), count in kinds[:3])
-    where = f"{items}, capacity {instance.capacity:,}" if len(kinds) <= 3 else panel.label
-    if tally.infeasible:
-        fault = f"overfills in {tally.infeasible} of {tally.trials} trials"
+    where = f"{items}, capacity {instance.capacity:,}" if len(kinds) <= 3 else setting.label
+    if tally.infeasible and tally.infeasible.total:
+        fault = f"overfills in {tally.infeasible.total} of {tally.trials} trials"
     else:
         fault = f"errs in {tally.errors} of {tally.trials} trials, with a mean value of "
-        fault += f"{float(tally.value_sum / max(1, tally.valued_passes)):.6g},"
+        fault += f"{tally.cells()['value_mean'] or 0:.6g},"
     return f"on {where}, with {point.budget:.0e} samples, it {fault}"
 
 
@@ -95,7 +97,7 @@ class Multiplicative(Claim):
             }
         ]
 
-    def evidence(self, results: Mapping[str, ExperimentRecord], alpha: float) -> Iterator[Evidence]:
+    def evidence(self, results: Mapping[str, ExperimentRecord], risk: float) -> Iterator[Evidence]:
         binds = self._samples_are_probes()
         yield Evidence(
             "inconclusive",  # a premise, which refutes nothing without the trials
@@ -103,14 +105,15 @@ class Multiplicative(Claim):
             f"{'never changes, so a sample is a probe of a random block' if binds else 'changes'}",
             exact=True,
         )
-        [panel] = results["theorem-1-4"].panels
-        points = [series.points[-1] for series in panel.series]
-        least = min(interval(point, alpha)[0] for point in points)
+        [setting] = results["theorem-1-4"].settings
+        points = [series.points[-1] for series in setting.series]
+        least = min(interval(point, risk)[0] for point in points)
         yield Evidence(
             "refuted" if binds and least > self.error else "inconclusive",
-            f"at n = 10^9 and alpha = {self.alpha}, {' and '.join(s.label for s in panel.series)} "
+            f"at n = 10^9 and alpha = {self.alpha}, "
+            f"{' and '.join(s.label for s in setting.series)} "
             f"err at least {least:.3f} with {points[0].budget:,} samples, and the floor allows "
-            f"{self.error:.3g} only from {panel.floor_budget:,}",
+            f"{self.error:.3g} only from {setting.floor_budget:,}",
         )
 
     def _samples_are_probes(self) -> bool:
@@ -122,3 +125,45 @@ class Multiplicative(Claim):
             for _, case in adversary.cases()
         }
         return len(views) == 1
+
+
+_PROMISE = "LCA-KP errs with probability at most ε on a solution worth OPT/2 − 6ε"
+_WORTHLESS = {"name": "tied-items", "instance": "worthless"}
+_FAMILIES = ["uncorrelated", "subset-sum", "heavy-tailed"]
+CLAIMS: list[Claim] = [
+    Promise(
+        name="Theorem 4.1 as printed",
+        statement=f"{_PROMISE}.",
+        expected="refuted",
+        key="theorem-4-1-printed",
+        ties="printed",
+        instances={0.05: [_WORTHLESS], 0.1: [{"name": "tied-items", "instance": "overfull"}]},
+        budgets=[10**12, 10**18],
+        trials=40,
+    ),
+    Promise(
+        name="Theorem 4.1 repaired",
+        statement=f"With ties broken, {_PROMISE}.",
+        expected="supported",
+        key="theorem-4-1-repaired",
+        ties="broken",
+        instances={
+            0.05: [
+                _WORTHLESS,
+                *(
+                    {"name": "pisinger", "family": f, "n": 5000, "capacity_share": 0.8}
+                    for f in _FAMILIES
+                ),
+            ]
+        },
+        budgets=[10**12, 10**18],
+        trials=300,
+    ),
+    Multiplicative(
+        name="Theorem 1.4, read as multiplicative",
+        statement="(1/ε)^O(log* n) samples give a solution worth a constant share of OPT.",
+        expected="refuted",
+        alpha=0.4,
+        error=1 / 3,
+    ),
+]

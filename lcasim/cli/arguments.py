@@ -7,7 +7,7 @@ from lcasim.model.errors import InputError
 
 def key_values(arguments: list[str] | None) -> dict[str, Any]:
     """Each value is read as in a config, with Python's True and False. The rest is text."""
-    from lcasim.experiment.toml_text import parse_toml
+    from lcasim.config.toml_text import parse_toml
 
     params: dict[str, Any] = {}
     for argument in arguments or ():

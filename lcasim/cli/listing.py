@@ -11,7 +11,7 @@ from lcasim.cli.console import say, terminal_width
 from lcasim.model.errors import InputError, did_you_mean
 
 if TYPE_CHECKING:
-    from lcasim.experiment.plugins import Kind, Plugin
+    from lcasim.plugins.finder import Kind, Plugin
 
 _HEADINGS: "dict[Kind, str]" = {"strategy": "Strategies", "adversary": "Adversaries"}
 
@@ -20,8 +20,8 @@ def list_names(
     name: Annotated[str | None, typer.Argument(help="Show this one in full.")] = None,
 ) -> None:
     """Show the strategies, adversaries and bundled configs."""
-    from lcasim.experiment.config import bundled_configs
-    from lcasim.experiment.plugins import Finder, registered
+    from lcasim.config.schema import bundled_configs
+    from lcasim.plugins.finder import Finder, registered
 
     finder, configs = Finder(Path.cwd()), bundled_configs()
     if name is None:
@@ -64,7 +64,7 @@ def _doc(target: Any) -> str:
 
 
 def _config_title(path: Path) -> str:
-    from lcasim.experiment.config import read_config
+    from lcasim.config.schema import read_config
 
     return read_config(path).title
 

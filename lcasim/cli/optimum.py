@@ -36,10 +36,10 @@ def optimum(
     ] = 60.0,
 ) -> None:
     """Solve for the least error of any probing strategy against an adversary."""
+    from lcasim.config.budgets import parse_budget
     from lcasim.exact import best_strategy
     from lcasim.exact.writing import require_replaceable
-    from lcasim.experiment.budgets import parse_budget
-    from lcasim.experiment.plugins import make_adversary
+    from lcasim.plugins.finder import make_adversary
 
     # Checked first, so that a long search is not lost to a slip.
     if save is not None:

@@ -18,15 +18,15 @@ def verify(
 ) -> None:
     """Test the paper's theorems, and give a verdict on each."""
     from lcasim.claims import paper
-    from lcasim.experiment.runner import Where
-    from lcasim.experiment.store import Store
     from lcasim.report.folder import publish
     from lcasim.report.progress import ProgressBar
     from lcasim.report.terminal import verdicts
+    from lcasim.sweep.store import Store
+    from lcasim.sweep.workers import Backend
 
-    where = Where(jobs)
+    backend = Backend(jobs)
     with Store(out) as store:
-        record = paper.verify(paper.CLAIMS, store, where, ProgressBar(), seed)
+        record = paper.verify(paper.CLAIMS, store, backend, ProgressBar(), seed)
         say(verdicts(record))
         publish(record, store, out)
     show_messages(record)

@@ -7,32 +7,30 @@ calls are compared. Only behaviour can fail a check: a cache that changes nothin
 
 import inspect
 import time
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
+from numbers import Integral
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
-from lcasim.diagnose.observe import Observer, RunSpec, Seen, observe_elsewhere
-from lcasim.diagnose.state import snapshot
-from lcasim.experiment.budgets import parse_budget
-from lcasim.experiment.parcels import pack, pickle_for
-from lcasim.experiment.plan import Pairing
-from lcasim.experiment.plugins import Finder, users_code
-from lcasim.experiment.record import label
-from lcasim.experiment.workers import interrupts_held, new_process
+from lcasim.audit.state import UNKNOWN_CAUSE, likely_cause, snapshot
+from lcasim.audit.tracer import RunSpec, Seen, Tracer, observe_elsewhere, some_of
+from lcasim.config.budgets import parse_budget
+from lcasim.config.plan import Pairing
 from lcasim.model.errors import InputError
 from lcasim.model.strategy import traits_of
+from lcasim.model.trial import listed
+from lcasim.plugins.finder import Finder, users_code
+from lcasim.plugins.packing import pack, pickle_for
+from lcasim.sweep.workers import interrupts_held, new_process
 
 _DEFAULT_N = 102  # even, and 2 modulo 4, as some constructions need
 _MOST_TRIALS, _SECONDS = 200, 1.5
 _QUERIES_PER_TRIAL, _BATCH = 12, 500
-_PRIVATE = "Use oracle.shared(label) or oracle.hash(index), which all runs of a trial share."
 
 
 @dataclass(frozen=True)
-class Outcome:
+class Check:
     """One check. If it failed, `case` shows the fault and `cause` is the likely reason."""
 
     name: str
@@ -52,10 +50,10 @@ class CheckReport:
     """True if every check passed. `assert report, report` shows the whole text on a failure."""
 
     subject: str
-    checks: list[Outcome]
+    checks: list[Check]
 
     @property
-    def failures(self) -> list[Outcome]:
+    def failures(self) -> list[Check]:
         return [check for check in self.checks if not check.passed]
 
     def __bool__(self) -> bool:
@@ -83,28 +81,31 @@ def check_strategy(
     # Packed before any run, so that a fresh process starts from untouched state.
     elsewhere = _Elsewhere(pairing)
     before = snapshot(pairing.strategy.made)
-    observer = Observer(pairing.adversary.made, pairing.strategy.made, pairing.root)
-    first = _first_pass(pairing, observer, budgets, trials)
+    tracer = Tracer(pairing.adversary.made, pairing.strategy.made, pairing.root)
+    first = _first_pass(pairing, tracer, budgets, trials)
     after = snapshot(pairing.strategy.made)
     runs = list(first)
-    second = {run: observer.observe(run) for run in runs}
-    backward = {run: observer.observe(run) for run in reversed(runs)}
+    second = {run: tracer.observe(run) for run in runs}
+    backward = {run: tracer.observe(run) for run in reversed(runs)}
 
     private = _private_generators(first, second)
-    cause = _likely_cause(private, [place for place in after if before.get(place) != after[place]])
+    cause = likely_cause(private, before, after)
     repeats = _difference(first, second) or next(iter(private.values()), None)
     order = _difference(first, backward)
     try:
-        fresh_forward, fresh_backward = elsewhere.observe(observer, runs)
+        fresh_forward, fresh_backward = elsewhere.observe(tracer, runs)
         order = order or _difference(fresh_forward, fresh_backward)
         fresh = _difference(first, fresh_forward)
-        fresh_cause = cause or (
-            "something that differs between processes: hash() of a string, the order of a set, "
-            "id(), the time, or a random number drawn at import."
+        fresh_cause = (
+            cause
+            if cause != UNKNOWN_CAUSE
+            else (
+                "something that differs between processes: hash() of a string, the order of a set, "
+                "id(), the time, or a random number drawn at import."
+            )
         )
     except InputError as error:
         fresh, fresh_cause = str(error), "it cannot be tested in another process."
-    cause = cause or f"a generator with no seed, the time, or state kept out of sight. {_PRIVATE}"
 
     checks = [
         ("keeps within its budget", _first(first, "overrun"), "it ignores oracle.remaining."),
@@ -120,13 +121,10 @@ def check_strategy(
             "draws random numbers in turn. For randomness, use oracle.hash(batch.index)."
         )
         checks.append(("its rule judges each item alone", _first(first, "looks_across"), across))
-    who = (label(s.plugin.name, s.shown_params) for s in (pairing.strategy, pairing.adversary))
-    subject = (
-        f"{' against '.join(who)}: {len(runs):,} runs at budget {', '.join(map(str, budgets))}"
-    )
+    subject = f"{pairing.label}: {len(runs):,} runs at budget {', '.join(map(str, budgets))}"
     return CheckReport(
         subject,
-        [Outcome(name, not case, case or "", why if case else "") for name, case, why in checks],
+        [Check(name, not case, case or "", why if case else "") for name, case, why in checks],
     )
 
 
@@ -168,7 +166,7 @@ def _default_budgets(pairing: Pairing) -> list[int]:
 
 
 def _first_pass(
-    pairing: Pairing, observer: Observer, budgets: list[int], trials: int | None
+    pairing: Pairing, tracer: Tracer, budgets: list[int], trials: int | None
 ) -> dict[RunSpec, Seen]:
     seen: dict[RunSpec, Seen] = {}
     deadline = time.process_time() + _SECONDS
@@ -178,21 +176,17 @@ def _first_pass(
         if trials is None and trial > 2 * len(budgets) and time.process_time() > deadline:
             break
         with users_code(f"the adversary {pairing.adversary.plugin.name}"):
-            queries = list(_some(observer.draw(trial), _QUERIES_PER_TRIAL, trial))
+            asked = tracer.draw(trial)
+            asked = listed(asked) if pairing.adversary.made.whole else asked
+        queries = some_of(asked, _QUERIES_PER_TRIAL, trial)
         budget = budgets[trial % len(budgets)]
         runs = [RunSpec(budget, trial, number, query) for number, query in enumerate(queries)]
         if is_planner:
-            batch = tuple(dict.fromkeys([*queries, *_some(range(n), _BATCH, trial)]))
+            others = range(n) if isinstance(queries[0], Integral) else asked
+            batch = tuple(dict.fromkeys([*queries, *some_of(others, _BATCH, trial)]))
             runs = [RunSpec(budget, trial, number, None, batch) for number in range(2)]
-        seen |= {run: observer.observe(run) for run in runs}
+        seen |= {run: tracer.observe(run) for run in runs}
     return seen
-
-
-def _some(queries: Any, most: int, trial: int) -> Iterable[Any]:
-    if len(queries) <= most:
-        return queries  # type: ignore[no-any-return]
-    places = np.random.default_rng(trial).choice(len(queries), most, replace=False)
-    return [queries[place] for place in places.tolist()]
 
 
 def _first(seen: Mapping[RunSpec, Seen], fault: str) -> str | None:
@@ -221,17 +215,6 @@ def _private_generators(
     }
 
 
-def _likely_cause(private: Iterable[str], changed: list[str]) -> str:
-    if sources := " and ".join(f"`{name}`" for name in private):
-        return f"private randomness from {sources}. {_PRIVATE}"
-    if changed:
-        return (
-            f"state kept in {' or '.join(sorted(changed, reverse=True)[:4])}, which the runs "
-            "changed. A run may remember nothing of another."
-        )
-    return ""
-
-
 class _Elsewhere:
     """Two fresh processes: one makes the runs in order, and one backwards."""
 
@@ -239,16 +222,16 @@ class _Elsewhere:
         self._pairing = pairing
         self._obstacle: InputError | None = None
         try:
-            self._parcels = pack(pairing.adversary), pack(pairing.strategy)
+            self._packed = pack(pairing.adversary), pack(pairing.strategy)
         except InputError as error:
             self._obstacle = error
 
-    def observe(self, observer: Observer, runs: list[RunSpec]) -> list[dict[RunSpec, Seen]]:
+    def observe(self, tracer: Tracer, runs: list[RunSpec]) -> list[dict[RunSpec, Seen]]:
         if self._obstacle:
             raise self._obstacle
         orders = (runs, runs[::-1])
         try:
-            instances = pickle_for(self._pairing.adversary, observer.instances)
+            instances = pickle_for(self._pairing.adversary, tracer.instances)
         except Exception:  # they are drawn again, and may then depend on the order within a trial
             instances = pickle_for(self._pairing.adversary, {})
             orders = (runs, sorted(runs, key=lambda run: -run.trial))
@@ -258,7 +241,7 @@ class _Elsewhere:
         try:
             with interrupts_held():
                 futures = [
-                    pool.submit(observe_elsewhere, *self._parcels, self._pairing.root, instances, o)
+                    pool.submit(observe_elsewhere, *self._packed, self._pairing.root, instances, o)
                     for pool, o in zip(pools, orders, strict=True)
                 ]
             seen = [future.result() for future in futures]

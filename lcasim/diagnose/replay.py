@@ -7,23 +7,26 @@ from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from lcasim.diagnose.watch import Call, Watched
-from lcasim.experiment.config import checked_config
-from lcasim.experiment.plan import Pairing, plan
-from lcasim.experiment.record import Record
-from lcasim.experiment.store import Store
-from lcasim.experiment.toml_text import Place, parse_toml
+from lcasim.audit.watch import Call, Watched
+from lcasim.config.plan import Pairing, plan
+from lcasim.config.schema import checked_config
+from lcasim.config.toml_text import Place, parse_toml
 from lcasim.model.adversary import Case, Verdict
-from lcasim.model.errors import InputError, TrialError
+from lcasim.model.cases import listed_cases
+from lcasim.model.errors import InputError, TrialError, user_traceback
 from lcasim.model.oracle import Instance
 from lcasim.model.randomness import TrialSeed
-from lcasim.model.trial import OVERRAN, Contest, user_traceback
+from lcasim.model.trial import OVERRAN, Simulator, listed
+from lcasim.record.schema import SweepRecord
+from lcasim.sweep.freshness import Freshness
+from lcasim.sweep.store import Store
 
 Say = Callable[[str], None]
 _FIRST_CALLS, _LAST_CALLS = 12, 4
@@ -47,25 +50,29 @@ def replay(folder: Path, choice: Choice, say: Say, debug: bool) -> None:
     with Store(folder, for_run=False) as store:
         wants_a_row = replace(choice, trial=None, query=None) != Choice()
         failure = None if wants_a_row else store.document("failure")
-        record = Record.model_validate_json(failure) if failure else store.record()
-    e, p, s, budget, trial = record.failure or _find(record, choice, say)
-    trial = trial if choice.trial is None else choice.trial
-    experiment = record.experiments[e]
-    panel = experiment.panels[p]
-    series = panel.series[s]
-    pairing = _pairing(record, e, p, s)
-    say(f"Trial {trial} of {series.label} against {panel.label}, budget {budget:,}")
-    if pairing.key != series.key:
+        record = SweepRecord.from_json(failure) if failure else store.record()
+        if record.failure:
+            e, p, s, budget, trial, is_exact = (*record.failure, record.failure_is_exact)
+        else:
+            e, p, s, budget, trial, is_exact = _find(record, choice, say)
+        trial = trial if choice.trial is None else choice.trial
+        setting = record.experiments[e].settings[p]
+        series = setting.series[s]
+        pairing, config_folder = _pairing(record, e, p, s)
+        stored = Freshness(store, config_folder).find(pairing)
+    unit = "Case" if is_exact else "Trial"
+    say(f"{unit} {trial} of {series.label} against {setting.label}, budget {budget:,}")
+    if stored is None or stored.name != series.key:
         say("The code or data has changed since the run, so this trial may go differently now.")
-    _Narrated(pairing, budget, say, debug, choice.query).tell(trial)
+    _Narrated(pairing, budget, say, debug, choice.query).tell(trial, is_exact)
 
 
-def _find(record: Record, choice: Choice, say: Say) -> tuple[int, int, int, int, int]:
+def _find(record: SweepRecord, choice: Choice, say: Say) -> tuple[int, int, int, int, int, bool]:
     rows = [
         (e, p, s, experiment, series, point)
         for e, experiment in enumerate(record.experiments)
-        for p, panel in enumerate(experiment.panels)
-        for s, series in enumerate(panel.series)
+        for p, setting in enumerate(experiment.settings)
+        for s, series in enumerate(setting.series)
         for point in series.points
     ]
     matches = [
@@ -84,10 +91,10 @@ def _find(record: Record, choice: Choice, say: Say) -> tuple[int, int, int, int,
     say(f"Row {number} of results.csv, where {tally.errors:,} of {tally.trials:,} trials erred.")
     if choice.trial is not None and choice.trial >= tally.trials:
         raise InputError(f"that row has trials 0 to {tally.trials - 1}, not {choice.trial}")
-    return (*position, point.budget, tally.first_error or 0)
+    return (*position, point.budget, tally.first_error or 0, not point.is_sampled)
 
 
-def _pairing(record: Record, e: int, p: int, s: int) -> Pairing:
+def _pairing(record: SweepRecord, e: int, p: int, s: int) -> tuple[Pairing, Path]:
     """The stored config is planned again, with the strategy and instance files as they are now."""
     try:
         written = json.loads(record.config_json or "null") or parse_toml(record.config_text, "")
@@ -101,7 +108,7 @@ def _pairing(record: Record, e: int, p: int, s: int) -> Pairing:
     place = Place(record.config_origin)
     config = checked_config(written, folder if folder.is_dir() else Path.cwd(), place, None, None)
     [experiment] = plan(replace(config, seed=record.seed, experiments=[config.experiments[e]]))
-    return experiment.arenas[p].pairings[s]
+    return experiment.settings[p].pairings[s], config.folder
 
 
 def _brief(value: Any) -> str:
@@ -172,7 +179,7 @@ def _step_into(strategy: Callable[..., Any], *given: Any) -> Any:
     return result
 
 
-class _Narrated(Contest):
+class _Narrated(Simulator):
     """The trial loop itself plays the trial, so a replay cannot differ from what was counted."""
 
     def __init__(
@@ -184,10 +191,11 @@ class _Narrated(Contest):
         self._plain_strategy = strategy
         self._shown = 0
 
-    def tell(self, trial: int) -> None:
+    def tell(self, trial: int, is_exact: bool) -> None:
         say, seed = self._say, TrialSeed(self.root, trial)
         try:
-            case = self.draw(seed)
+            listing = islice(listed_cases(self.adversary), trial, None) if is_exact else None
+            case = next(listing)[1] if listing else self.draw(seed)
             say(f"\nThe hidden instance\n  {_indented(case.instance.describe())}")
             shown = case.instance.describe()
             if self.adversary.whole:
@@ -216,7 +224,8 @@ class _Narrated(Contest):
         if later := outcome.verdicts[10:]:
             self._say(f"Of the other {len(later)} passes, {sum(map(bool, later))} are right.")
         if len(outcome.differing):
-            self._say(f"The passes differ on the items {_brief(outcome.differing)}.")
+            queries = np.fromiter(listed(case.queries), object)[outcome.differing]
+            self._say(f"The passes differ on the items {_brief(queries)}.")
         return outcome.right
 
     def one_pass(self, case: Case, seed: TrialSeed, number: int) -> NDArray[Any] | None:
@@ -241,12 +250,14 @@ class _Narrated(Contest):
             raise
         if result is OVERRAN and self._shown < 2 * _RUNS_SHOWN:
             self._shown = 2 * _RUNS_SHOWN if self._query is None else self._shown
-            self._say(f"\nThe run for query {query} goes over its budget.")
+            self._say(f"\nThe run for query {_named(instance, query)} goes over its budget.")
         return result
 
     def _run_aloud(self, instance: Instance, query: Any, seed: TrialSeed, number: int) -> Any:
         self._shown += 1
-        self._say("\nThe plan" if query is None else f"\nThe run for query {query}")
+        self._say(
+            "\nThe plan" if query is None else f"\nThe run for query {_named(instance, query)}"
+        )
         log = _Log()
         self.intercept = lambda oracle: Watched(oracle, log.note)
         if self._debug:
@@ -260,6 +271,12 @@ class _Narrated(Contest):
         gave = "no answer, as it went over its budget" if result is OVERRAN else gave
         self._say(f"  It spent {log.spent:,} of {self.budget:,}, and gave {gave}.")
         return result
+
+
+def _named(instance: Instance, query: Any) -> str:
+    """Oracle calls and --query go by numbers, so a name stands beside its number."""
+    name = instance.name_of(query)
+    return name if name == str(query) else f"{query} ({name})"
 
 
 def _indented(text: str) -> str:

@@ -3,27 +3,29 @@
 Everything is read through real oracles and judges, so the solver knows no problem.
 """
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from fractions import Fraction
 from itertools import islice, product
-from math import inf, lcm, prod
-from numbers import Rational, Real
+from math import lcm, prod
+from numbers import Rational
 from typing import Any, NoReturn
 
 import numpy as np
 
 from lcasim.exact.walk import plain, reply_to
 from lcasim.model.adversary import Adversary, Case, Verdict
+from lcasim.model.cases import listed_cases, require_certainty, simplest
 from lcasim.model.errors import BudgetExceeded, InputError
 from lcasim.model.oracle import Oracle
 from lcasim.model.randomness import TrialSeed, root_key
+from lcasim.model.trial import as_judged
+from lcasim.model.trial import listed as listed_queries
 
 MAX_N = 100_000
 MAX_CASES = 20_000
 MAX_REPLIES = 500_000
 MAX_RULINGS = 200_000
-_FLOAT_SLACK = 1e-9
 _PROBE = frozenset({"probe"})
 SEED = TrialSeed(root_key(0), 0)
 
@@ -70,25 +72,11 @@ def too_large(adversary: Adversary, size: str, limit: int) -> NoReturn:
     )
 
 
-def listed_cases(adversary: Adversary) -> Iterator[tuple[Any, Case]]:
-    name = type(adversary).__name__
-    for entry in adversary.cases():
-        if not (isinstance(entry, Sequence) and len(entry) == 2 and isinstance(entry[1], Case)):
-            raise InputError(f"{name}.cases() must give (probability, lcasim.Case), got {entry!r}")
-        if not len(entry[1].queries):
-            raise InputError(f"{name}.cases() gave a case with no queries")
-        yield entry[0], entry[1]
-
-
 def tabulate(adversary: Adversary, budget: int) -> Game:
-    if type(adversary).cases is Adversary.cases and "cases" not in vars(adversary):
-        raise InputError(
-            f"{type(adversary).__name__} does not list its cases, so it cannot be solved exactly. "
-            "That takes a method cases() that gives every (probability, lcasim.Case)."
-        )
+    every_case = listed_cases(adversary)
     if adversary.n > MAX_N:
         too_large(adversary, f"{adversary.n:,} items or vertices", MAX_N)
-    listed = list(islice(listed_cases(adversary), MAX_CASES + 1))
+    listed = list(islice(every_case, MAX_CASES + 1))
     if len(listed) > MAX_CASES:
         too_large(adversary, f"more than {MAX_CASES:,} cases", MAX_CASES)
     weights, exact = _weights(adversary, [chance for chance, _ in listed])
@@ -112,25 +100,11 @@ def tabulate(adversary: Adversary, budget: int) -> Game:
 
 
 def _weights(adversary: Adversary, chances: list[Any]) -> tuple[list[int], bool]:
-    where = f"{type(adversary).__name__}.cases()"
-    for chance in chances:
-        if not isinstance(chance, Real) or not 0 <= float(chance) < inf:
-            raise InputError(f"{where} gave the probability {chance!r}: it must be from 0 to 1")
     exact = all(isinstance(chance, Rational) for chance in chances)
-    shares = [Fraction(plain(c)) if isinstance(c, Rational) else simplest(c) for c in chances]
-    total = sum(shares, Fraction(0))
-    if total != 1 and (exact or abs(float(total) - 1) > _FLOAT_SLACK):
-        shown = total if exact else float(total)
-        raise InputError(f"the probabilities from {where} sum to {shown}, and must sum to 1")
+    shares = list(map(simplest, chances))
+    require_certainty(adversary, sum(shares, Fraction(0)), exact)
     scale = lcm(*{share.denominator for share in shares})
     return [int(share * scale) for share in shares], exact
-
-
-def simplest(number: Any, tolerance: float = 1e-14) -> Fraction:
-    """The small fraction that a float stands for, or failing that its own value."""
-    value = Fraction(float(number))
-    near = value.limit_denominator(10**6)
-    return near if abs(near - value) <= tolerance * value else value
 
 
 def _oracle(case: Case, query: Any, budget: int) -> Oracle:
@@ -217,7 +191,9 @@ def _right_answers(
     lawful = [[adversary.answer(choice) for choice in options] for options in choices]
     for picks in product(*(range(len(options)) for options in lawful)):
         answers = [options[pick] for options, pick in zip(lawful, picks, strict=True)]
-        shown = np.array(answers) if adversary.whole else dict(zip(queries, answers, strict=True))
+        shown = dict(zip(queries, answers, strict=True))
+        if adversary.whole:
+            shown = as_judged(listed_queries(case.queries), np.array(answers))
         ruling = case.judge(case.instance, shown)
         if not isinstance(ruling, (Verdict, bool, np.bool_)):
             raise InputError(f"a judge must return True, False or a lcasim.Verdict, got {ruling!r}")

@@ -13,10 +13,11 @@ from typing import Any
 
 import numpy as np
 
-from lcasim.exact.game import Game, simplest
+from lcasim.exact.game import Game
 from lcasim.exact.highs import call_highs
 from lcasim.exact.responses import loss, respond, wrong_cases
 from lcasim.exact.states import Policy, States
+from lcasim.model.cases import simplest
 
 Mixture = list[tuple[Fraction, list[Policy]]]
 _LP_ERROR = 1e-10

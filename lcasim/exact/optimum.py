@@ -17,7 +17,7 @@ from time import monotonic
 from typing import Any
 
 from lcasim.exact import milp, minimax
-from lcasim.exact.game import SEED, Game, listed_cases, tabulate
+from lcasim.exact.game import SEED, Game, tabulate
 from lcasim.exact.minimax import Mixture
 from lcasim.exact.responses import local_optimum, loss, respond, wrong_cases
 from lcasim.exact.states import States, explore
@@ -25,8 +25,9 @@ from lcasim.exact.trees import Plan, Trees, tree_of
 from lcasim.exact.writing import as_python, as_text, require_replaceable
 from lcasim.files.atomic import write_atomically
 from lcasim.model.adversary import Adversary
+from lcasim.model.cases import listed_cases
 from lcasim.model.errors import CannotRun, InputError
-from lcasim.model.trial import Contest
+from lcasim.model.trial import Simulator
 
 #: Bounds this close count as meeting. They differ at all only where denominators are huge.
 _PROVEN_GAP = Fraction(1, 10**9)
@@ -144,10 +145,10 @@ def _play_every_case(
 ) -> list[bool] | None:
     """Which cases these trees get wrong, or None if they meet one that they were not made for."""
     alone = replace(plan, mixture=[(Fraction(1), trees)])
-    contest = Contest(adversary, alone.as_strategy(), budget, passes=1)
+    simulator = Simulator(adversary, alone.as_strategy(), budget, passes=1)
     try:
         return [
-            not (contest.solve_whole if adversary.whole else contest.ask)(case, SEED).right
+            not (simulator.solve_whole if adversary.whole else simulator.ask)(case, SEED).right
             for _, case in listed_cases(adversary)
         ]
     except CannotRun:

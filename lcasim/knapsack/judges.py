@@ -21,7 +21,7 @@ from lcasim.model.adversary import Judge, Verdict
 from lcasim.model.errors import CannotRun, InputError
 from lcasim.model.oracle import checked_index
 
-_Record = tuple[Number, Number]
+_ProfitWeight = tuple[Number, Number]
 _Group = tuple[Fraction, Fraction, int]  # profit, weight, how many
 _Answers = Mapping[int, bool] | NDArray[np.bool_]
 
@@ -31,9 +31,9 @@ class _Situation:
     """An instance and some answers, without the items' places. Rulings are cached on it."""
 
     capacity: Number
-    census: tuple[tuple[_Record, int], ...]
-    taken: tuple[_Record, ...]
-    refused: tuple[_Record, ...]
+    census: tuple[tuple[_ProfitWeight, int], ...]
+    taken: tuple[_ProfitWeight, ...]
+    refused: tuple[_ProfitWeight, ...]
 
     @classmethod
     def of(cls, instance: KnapsackInstance, answers: Mapping[int, bool]) -> "_Situation":

@@ -15,7 +15,7 @@ from lcasim.model.errors import AccessDenied, CannotRun
 from lcasim.model.limits import MAX_ITEMS_PER_CALL, require_batch_size
 from lcasim.model.oracle import Instance, Oracle, checked_index, whole_numbers
 
-Where = Callable[[NDArray[Any], NDArray[Any]], Any]
+Predicate = Callable[[NDArray[Any], NDArray[Any]], Any]
 NOTHING_TO_SAMPLE = "every profit is 0, so there is nothing to sample"
 
 
@@ -85,7 +85,7 @@ class KnapsackOracle(Oracle):
         # A copy, so that the batch stays right if the strategy reuses its array.
         return self._instance.batch(positions.copy())
 
-    def scan(self, start: int, count: int, where: Where, step: int = 1) -> Batch:
+    def scan(self, start: int, count: int, where: Predicate, step: int = 1) -> Batch:
         """Of `count` items from `start`, wrapping round, those where `where(profit, weight)` holds.
 
         It costs `count`, and reveals what `probe_many` would, but on a sparse instance its time
@@ -165,7 +165,7 @@ class KnapsackInstance(Instance):
     def batch(self, queries: NDArray[np.int64]) -> Batch:
         raise NotImplementedError
 
-    def scan(self, start: int, count: int, where: Where, step: int) -> Batch:
+    def scan(self, start: int, count: int, where: Predicate, step: int) -> Batch:
         """The matches in a window that goes round at most once, in the window's order."""
         require_batch_size(count)
         window = self.batch((start + np.arange(count) * step) % self.n)
@@ -186,7 +186,7 @@ class KnapsackInstance(Instance):
         return (("probe", (index,)) for index in range(self.n))
 
 
-def matching(where: Where, profit: NDArray[Any], weight: NDArray[Any]) -> NDArray[np.bool_]:
+def matching(where: Predicate, profit: NDArray[Any], weight: NDArray[Any]) -> NDArray[np.bool_]:
     mask = np.asarray(where(profit, weight))
     if mask.dtype != bool or mask.shape not in (profit.shape, ()):
         raise TypeError(

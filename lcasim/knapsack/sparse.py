@@ -12,13 +12,13 @@ from numpy.random import Generator
 from numpy.typing import NDArray
 
 from lcasim.knapsack.numbers import Number, checked_column, checked_number, exact
-from lcasim.knapsack.oracle import KnapsackInstance, Where, matching
+from lcasim.knapsack.oracle import KnapsackInstance, Predicate, matching
 from lcasim.knapsack.records import Batch, Item
 from lcasim.model.errors import InputError
 from lcasim.model.limits import MAX_ITEMS_PER_CALL, MAX_N, require_batch_size
 from lcasim.model.oracle import checked_index
 
-Record = tuple[Number, Number]
+ProfitWeight = tuple[Number, Number]
 _new_tuple = tuple.__new__
 _NO_INDICES = np.zeros(0, np.int64)
 
@@ -30,7 +30,7 @@ class _Palette:
     alone is worked out once.
     """
 
-    def __init__(self, n: int, capacity: Number, records: tuple[Record, ...]) -> None:
+    def __init__(self, n: int, capacity: Number, records: tuple[ProfitWeight, ...]) -> None:
         if not 1 <= n <= MAX_N:
             raise InputError(f"n is {n}, but must be from 1 to 10^18")
         if any(len(record) != 2 for record in records):
@@ -42,7 +42,7 @@ class _Palette:
         counts = [1] * (len(records) - 1) + [self.defaults]
         self.records = list(zip(self.profit.tolist(), self.weight.tolist(), strict=True))
         self.alone = list(zip(self.profit[:, None], self.weight[:, None], strict=True))
-        self.census: Counter[Record] = Counter()
+        self.census: Counter[ProfitWeight] = Counter()
         for record, count in zip(self.records, counts, strict=True):
             self.census[record] += count
         self.total_profit = sum((exact(p) * c for (p, _), c in self.census.items()), Fraction(0))
@@ -73,7 +73,11 @@ class SparseKnapsack(KnapsackInstance):
     __slots__ = ("_palette", "_slot_of", "capacity", "n")
 
     def __init__(
-        self, n: int, capacity: Number, default: Record, exceptions: Mapping[int, Record]
+        self,
+        n: int,
+        capacity: Number,
+        default: ProfitWeight,
+        exceptions: Mapping[int, ProfitWeight],
     ) -> None:
         self.n = n = as_int(n)
         self._slot_of: dict[int, int] = {}
@@ -112,7 +116,7 @@ class SparseKnapsack(KnapsackInstance):
             slots = np.where(places[nearest] == queries, nearest, slots)
         return Batch(queries, self._palette.profit[slots], self._palette.weight[slots])
 
-    def scan(self, start: int, count: int, where: Where, step: int) -> Batch:
+    def scan(self, start: int, count: int, where: Predicate, step: int) -> Batch:
         n, palette = self.n, self._palette
         span = count * step
         inside = []
@@ -171,7 +175,7 @@ class SparseKnapsack(KnapsackInstance):
         defaults_before = np.sort(self._places()) - np.arange(len(self._slot_of))
         return ranks + np.searchsorted(defaults_before, ranks, side="right")
 
-    def census(self) -> dict[Record, int]:
+    def census(self) -> dict[ProfitWeight, int]:
         return +self._palette.census
 
     def describe(self) -> str:

@@ -1,9 +1,9 @@
 """The interface that an adversary implements."""
 
 import reprlib
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from collections.abc import Set as AbstractSet
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any
 
@@ -14,9 +14,9 @@ from lcasim.model.errors import UnlawfulAnswer
 from lcasim.model.oracle import Instance
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Verdict:
-    """A judge's ruling, and its reason. The other fields describe a whole solution."""
+    """A judge's ruling, and its reason. The other fields describe the solution judged."""
 
     right: bool
     reason: str = ""
@@ -28,6 +28,8 @@ class Verdict:
     undecided: bool = False
     #: Something that readers of the result must know. It is shown once for the row.
     warning: str = ""
+    #: Numbers to record, as by `oracle.metric`.
+    metrics: Mapping[str, float] | None = field(default=None, hash=False)
 
     def __post_init__(self) -> None:
         if not isinstance(self.right, (bool, np.bool_)):  # any text would count as right
@@ -37,6 +39,9 @@ class Verdict:
         return bool(self.right)
 
 
+#: The ruling on answers that were never all given. It is told from others by identity.
+OVER_BUDGET = Verdict(False, "a run went over its budget")
+
 #: `judge(instance, answers)` says whether some valid solution agrees with all the answers.
 Judge = Callable[[Any, Any], Verdict | bool]
 
@@ -45,8 +50,8 @@ Judge = Callable[[Any, Any], Verdict | bool]
 class Case:
     """One trial: a hidden instance, the queries to ask, and the judge.
 
-    The judge gets a dict from query to answer. Where the adversary is `whole`, `queries` is
-    `range(n)` and the judge gets an array of all the answers.
+    The judge gets a dict from query to answer. Where the adversary is `whole` and `queries` is
+    `range(k)`, it gets an array of the answers instead.
     """
 
     instance: Instance
@@ -66,8 +71,10 @@ class Adversary:
 
     #: The name of the problem posed, so that strategies for other problems are skipped.
     problem: str | None = None
-    #: Whether a trial asks about every item, and is judged as a whole solution.
+    #: Whether a trial asks every query there is, and is judged as a whole solution.
     whole: bool = False
+    #: Whether a lower value is better. Ratios are then OPT/value, so that 1 is still the best.
+    minimize: bool = False
     #: The kinds of access that `floor` is proven for.
     floor_binds: AbstractSet[str] = frozenset({"probe"})
     #: The error that counts as success here. Figures mark it, and reports say who reached it.
@@ -84,7 +91,7 @@ class Adversary:
         return None
 
     def cases(self) -> Iterable[tuple[Fraction | float, Case]]:
-        """Every case that `draw` can give, each after its probability, for the exact solver."""
+        """Every case that `draw` can give, each after its probability, for exact results."""
         raise NotImplementedError(f"{type(self).__name__} does not list its cases")
 
     def refuses(self, access: AbstractSet[str]) -> str | None:

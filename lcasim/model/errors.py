@@ -1,11 +1,24 @@
 """The exceptions that lcasim raises on purpose."""
 
+import os
+import traceback
 from collections.abc import Iterable
 from difflib import get_close_matches
+
+_PACKAGE = os.path.dirname(os.path.dirname(__file__))
+_HARNESS = tuple(os.path.join(_PACKAGE, name, "") for name in ("model", "plugins", "audit"))
 
 
 class InputError(ValueError):
     """A config, parameter or file is wrong. The message names the cause and the place."""
+
+
+class WordError(InputError):
+    """An error about one word of a config, which is then looked for in the file."""
+
+    def __init__(self, message: str, word: object = "") -> None:
+        super().__init__(message)
+        self.word = str(word)
 
 
 class BudgetExceeded(Exception):
@@ -35,6 +48,18 @@ class TrialError(Exception):
 
     def __str__(self) -> str:
         return f"{self.traceback}{self.message}"
+
+
+def user_traceback(error: BaseException) -> str:
+    """The traceback, without the frames that only load or call the user's code."""
+    report = traceback.TracebackException.from_exception(error)
+    report.stack[:] = [
+        frame
+        for frame in report.stack
+        if not frame.filename.startswith((*_HARNESS, "<frozen"))
+        and not frame.filename.endswith(("contextlib.py", os.path.join("importlib", "__init__.py")))
+    ]
+    return "".join(report.format())
 
 
 def did_you_mean(word: object, known: Iterable[object]) -> str:

@@ -14,7 +14,8 @@ from numpy.random import Generator
 from numpy.typing import NDArray
 
 from lcasim.model.errors import AccessDenied, BudgetExceeded
-from lcasim.model.randomness import TrialSeed
+from lcasim.model.randomness import TrialSeed, label_text
+from lcasim.model.totals import Metrics, record_metric
 
 ACCESS_KINDS = ("probe", "sample", "totals")
 # The access of an oracle whose run is over. It is told from "no access" by identity.
@@ -24,10 +25,11 @@ CLOSED = frozenset({"closed"})
 class Oracle:
     """What every run can use, whatever the problem: the budget and the shared seed."""
 
-    __slots__ = ("_access", "_budget", "_instance", "_left", "_query", "_run", "_seed")
+    __slots__ = ("_access", "_budget", "_instance", "_left", "_metrics", "_query", "_run", "_seed")
 
     #: The attributes that a run reads free of charge. The exact solver starts from them.
     free_facts: ClassVar[tuple[str, ...]] = ("n",)
+    _metrics: Metrics  # set by the trial loop
 
     def __init__(
         self,
@@ -70,9 +72,16 @@ class Oracle:
     def hash(self, indices: Iterable[int], label: object = "") -> NDArray[np.float64]: ...
     def hash(self, indices: Any, label: object = "") -> Any:
         """A uniform number in [0, 1) for each index, the same in every run of the trial."""
+        text = label if type(label) is str else label_text(label)
         if isinstance(indices, (int, np.integer)):
-            return self._seed.hash_one(int(indices), str(label))
-        return self._seed.hash_many(whole_numbers(indices), str(label))
+            return self._seed.hash_one(int(indices), text)
+        return self._seed.hash_many(whole_numbers(indices), text)
+
+    def metric(self, name: str, value: float) -> None:
+        """Record a number, free of charge. The row gets the mean and the greatest of each name."""
+        if self._access is CLOSED:
+            raise AccessDenied("this oracle's run is over. A planner's rule can record no metric.")
+        record_metric(self._metrics, name, value)
 
     def charge(self, kind: str, cost: int) -> None:
         """Pay for a call. A problem's oracle does this before it looks at the instance."""
@@ -115,6 +124,10 @@ class Instance:
         """Every call of cost 1, as (oracle method, arguments). Only the exact solver needs it."""
         raise NotImplementedError(f"{type(self).__name__} does not list its probes")
 
+    def name_of(self, query: Any) -> str:
+        """A query as a person would know it, such as a vertex by its name in a file."""
+        return str(query)
+
     def describe(self) -> str:
         """A few lines that show this instance to someone who replays a trial."""
         return f"{type(self).__name__} with n = {self.n:,}"
@@ -132,8 +145,9 @@ def checked_index(index: Any, n: int) -> int:
 
 def whole_numbers(values: Any) -> NDArray[Any]:
     """`values` as an integer array. Floats and masks are refused, since a cast would hide a bug."""
-    if isinstance(values, range):
-        return np.arange(values.start, values.stop, values.step)
+    if isinstance(values, range) and len(values) > 1:
+        # Given a step, np.arange finds the length in floating point, and can lose the last index.
+        return np.arange(len(values)) * values.step + values.start
     array = np.asarray(values if hasattr(values, "__getitem__") else list(values))
     if array.dtype.kind in "iu":
         return array

@@ -1,7 +1,7 @@
 """Apply a planner's rule, and test that each answer depends on its own record alone."""
 
 import reprlib
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -40,29 +40,36 @@ def apply_rule(
     return np.array([adversary.answer(value) for value in answers.tolist()])
 
 
+def _as_array(queries: Sequence[Any]) -> NDArray[Any]:
+    return np.arange(queries.start, queries.stop) if type(queries) is range else np.array(queries)
+
+
 def ask_alone(rule: Rule, adversary: Adversary, instance: Instance, query: Any) -> Any:
     return apply_rule(rule, adversary, instance, np.array([query])).tolist()[0]
 
 
 def apply_to_all(
-    rule: Rule, adversary: Adversary, instance: Instance, count: int, rng: Generator
+    rule: Rule, adversary: Adversary, instance: Instance, queries: Sequence[Any], rng: Generator
 ) -> NDArray[Any]:
-    """The rule's answers to queries 0 to count − 1, with some asked singly before and after."""
-    chosen: list[int] = rng.integers(count, size=_SPOT_CHECKS).tolist()
-    alone = [(query, ask_alone(rule, adversary, instance, query)) for query in chosen]
-    batches = (np.arange(start, min(count, start + _BATCH)) for start in range(0, count, _BATCH))
+    """The rule's answers to all the queries, with some asked singly before and after."""
+
+    def ask_each(places: list[int]) -> list[tuple[int, Any]]:
+        return [(place, ask_alone(rule, adversary, instance, queries[place])) for place in places]
+
+    chosen: list[int] = rng.integers(len(queries), size=_SPOT_CHECKS).tolist()
+    alone = ask_each(chosen)
+    batches = (_as_array(queries[at : at + _BATCH]) for at in range(0, len(queries), _BATCH))
     answers = np.concatenate([apply_rule(rule, adversary, instance, batch) for batch in batches])
     # Random items would miss a rare answer, so also take one from each side.
     like_first = answers == answers[0]
     for side in (np.flatnonzero(like_first), np.flatnonzero(~like_first)):
         if len(side):
             chosen.append(int(side[rng.integers(len(side))]))
-    alone += [(query, ask_alone(rule, adversary, instance, query)) for query in chosen]
-    for query, answer in alone:
-        if answer != answers[query]:
+    for place, answer in alone + ask_each(chosen):
+        if answer != answers[place]:
             raise RuleLooksAcross(
-                f"the rule answered {answer} for item {query} alone, and {answers[query]} in a "
-                "batch. Each answer must depend on that item's record alone: not on the rest of "
-                "the batch, on earlier calls, or on private randomness."
+                f"the rule answered {answer} for item {queries[place]} alone, and "
+                f"{answers[place]} in a batch. Each answer must depend on that item's record "
+                "alone: not on the rest of the batch, on earlier calls, or on private randomness."
             )
     return answers

@@ -1,41 +1,38 @@
 """Runs and trials: one strategy against one adversary at one budget."""
 
-import traceback
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from math import inf
-from pathlib import Path
 from time import monotonic
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from lcasim.model.adversary import Adversary, Case, Verdict
-from lcasim.model.audit import AUDITED_TRIALS, doubts
-from lcasim.model.errors import BudgetExceeded, CannotRun, TrialError
+from lcasim.model.adversary import OVER_BUDGET, Adversary, Case, Verdict
+from lcasim.model.errors import BudgetExceeded, CannotRun, TrialError, user_traceback
 from lcasim.model.oracle import CLOSED, Instance, Oracle
 from lcasim.model.randomness import TrialSeed, root_key
 from lcasim.model.rules import apply_to_all, ask_alone
 from lcasim.model.strategy import traits_of
 from lcasim.model.tally import Tally
+from lcasim.model.totals import Metrics
 
 #: What a run gives in place of an answer when `BudgetExceeded` escapes it.
 OVERRAN = object()
-OVER_BUDGET = Verdict(False, "a run went over its budget")
+_RIGHT, _WRONG = Verdict(True), Verdict(False)
 _CONTRADICTION = Verdict(False, "the same query got two different answers")
 
 
 @dataclass
-class WholeOutcome:
+class WholeTrial:
     """The passes of one whole-solution trial."""
 
     verdicts: list[Verdict]
-    #: The queries on which the passes differ.
+    #: The places, among the queries, of those on which the passes differ.
     differing: NDArray[np.intp]
-    queries: int
 
     @property
     def overran(self) -> bool:
@@ -46,7 +43,7 @@ class WholeOutcome:
         return not len(self.differing) and all(self.verdicts)
 
 
-class Contest:
+class Simulator:
     """Plays the trials of one row. Trial t depends on `root` and t, and on nothing else."""
 
     def __init__(
@@ -67,35 +64,33 @@ class Contest:
         self.passes = passes
         #: Lets a debugger stand between the strategy and each oracle.
         self.intercept: Callable[[Oracle], Any] | None = None
+        #: The trials that erred in the last call of `play`.
+        self.erred: list[int] = []
         self._runs_by_cost: defaultdict[int, int] = defaultdict(int)
+        self._metrics: Metrics = {}
 
     def play(self, start: int, stop: int, seconds: float = inf) -> Tally:
         """Play trials from `start`, until `stop` or until the time is up, and at least one."""
-        tally = Tally()
-        whole = self.adversary.whole
-        deadline = monotonic() + seconds
-        trial = start
+        return self.play_cases(self._drawn(range(start, stop)), start, seconds)
+
+    def _drawn(self, trials: range) -> Iterator[tuple[Case, TrialSeed]]:
+        for trial in trials:
+            seed = TrialSeed(self.root, trial)
+            yield self.draw(seed), seed
+
+    def play_cases(
+        self, cases: Iterable[tuple[Case, TrialSeed]], start: int, seconds: float = inf
+    ) -> Tally:
+        """Play these as the trials from `start` on, while the time lasts."""
+        tally, trial, deadline = Tally(), start, monotonic() + seconds
+        play_one = self._play_whole if self.adversary.whole else self._play_few
+        self.erred, self._metrics = [], {}
         self._runs_by_cost.clear()
         try:
-            for trial in range(start, stop):
-                if trial < AUDITED_TRIALS:
-                    twice = (self.draw(TrialSeed(self.root, trial)) for _ in range(2))
-                    tally.include("warnings", doubts(self.adversary.n, *twice))
-                seed = TrialSeed(self.root, trial)
-                case = self.draw(seed)
-                if whole:
-                    outcome = self.solve_whole(case, seed)
-                    _count_whole(tally, outcome)
-                    right, overran = outcome.right, outcome.overran
-                else:
-                    verdict = self.ask(case, seed)
-                    right, overran = verdict.right, verdict is OVER_BUDGET
-                tally.trials += 1
-                if not right:
-                    tally.errors += 1
-                    tally.over_budget += overran
-                    if tally.first_error is None:
-                        tally.first_error = trial
+            for case, seed in cases:
+                if not play_one(case, seed, tally):
+                    self.erred.append(trial)
+                trial += 1
                 if monotonic() > deadline:
                     break
         except CannotRun:
@@ -103,8 +98,29 @@ class Contest:
         except (Exception, SystemExit) as error:
             message = f"Trial {trial} raised {type(error).__name__}."
             raise TrialError(message, trial, user_traceback(error)) from error
+        tally.trials, tally.errors = trial - start, len(self.erred)
+        tally.first_error = self.erred[0] if self.erred else None
         tally.count_costs(self._runs_by_cost)
+        if self._metrics:
+            tally.include("metrics", self._metrics)
         return tally
+
+    def _play_few(self, case: Case, seed: TrialSeed, tally: Tally) -> bool:
+        verdict = self.ask(case, seed)
+        overran = verdict is OVER_BUDGET
+        # Most verdicts say no more than right or wrong, and this is the hottest loop.
+        says_more = verdict.warning or verdict.undecided or verdict.metrics
+        if overran or says_more or verdict.value is not None:
+            tally.over_budget += overran
+            tally.count_verdicts([verdict], verdict.right, self.adversary.minimize)
+        return verdict.right
+
+    def _play_whole(self, case: Case, seed: TrialSeed, tally: Tally) -> bool:
+        trial = self.solve_whole(case, seed)
+        tally.over_budget += trial.overran
+        tally.count_whole(trial.verdicts, Fraction(len(trial.differing), len(case.queries)))
+        tally.count_verdicts(trial.verdicts, trial.right, self.adversary.minimize)
+        return trial.right
 
     def draw(self, seed: TrialSeed) -> Case:
         case = self.adversary.draw(seed.instance())
@@ -121,6 +137,7 @@ class Contest:
         oracle = instance.oracle_type(
             instance, None if planner else query, budget, self.access, seed, number
         )
+        oracle._metrics = self._metrics
         shown = oracle if self.intercept is None else self.intercept(oracle)
         try:
             result = self.strategy(shown) if planner else self.strategy(shown, query)
@@ -145,39 +162,63 @@ class Contest:
                 fault = _CONTRADICTION
         return _judge(case, answers) if fault is None else fault
 
-    def solve_whole(self, case: Case, seed: TrialSeed) -> WholeOutcome:
+    def solve_whole(self, case: Case, seed: TrialSeed) -> WholeTrial:
         """A whole-solution trial: independent passes over every query, with one shared seed."""
-        count = len(case.queries)
         verdicts: list[Verdict] = []
         first: NDArray[Any] | None = None
         first_verdict = OVER_BUDGET
-        differs = np.zeros(count, dtype=bool)
+        queries = listed(case.queries)
+        case = Case(case.instance, queries, case.judge)
+        differs = np.zeros(len(queries), dtype=bool)
         for number in range(self.passes):
             answers = self.one_pass(case, seed, number)
             if answers is None:
                 verdicts.append(OVER_BUDGET)
             elif first is None:
-                first, first_verdict = answers, _judge(case, answers)
+                first, first_verdict = answers, _judge(case, as_judged(queries, answers))
                 verdicts.append(first_verdict)
+            elif (changed := answers != first).any():
+                differs |= changed.reshape(len(queries), -1).any(axis=1)
+                verdicts.append(_judge(case, as_judged(queries, answers)))
             else:
-                changed = answers != first
-                differs |= changed
-                verdicts.append(_judge(case, answers) if changed.any() else first_verdict)
-        return WholeOutcome(verdicts, np.flatnonzero(differs), count)
+                verdicts.append(first_verdict)
+        return WholeTrial(verdicts, np.flatnonzero(differs))
 
     def one_pass(self, case: Case, seed: TrialSeed, number: int) -> NDArray[Any] | None:
         """The answers to all the queries, or None if a run went over its budget."""
         instance, queries = case.instance, case.queries
-        if not isinstance(queries, range) or queries != range(len(queries)):
-            raise ValueError("a whole-solution case must have range(n) as its queries")
         if self.is_planner:
             rule = self.run(instance, None, seed, number)
             if rule is OVERRAN:
                 return None
-            return apply_to_all(rule, self.adversary, instance, len(queries), seed.spot_checks())
-        offset = number * len(queries)
-        answers: Sequence[Any] = [self.run(instance, q, seed, offset + q) for q in queries]
-        return None if any(answer is OVERRAN for answer in answers) else np.array(answers)
+            return apply_to_all(rule, self.adversary, instance, queries, seed.spot_checks())
+        numbered = enumerate(queries, number * len(queries))
+        answers = [self.run(instance, query, seed, run) for run, query in numbered]
+        if any(answer is OVERRAN for answer in answers):
+            return None
+        # In an array of one type, a tuple would become a row, and 1 beside "a" would become "1".
+        return np.array(answers) if _is_counted(queries) else np.fromiter(answers, object)
+
+
+def _is_counted(queries: Sequence[Any]) -> bool:
+    return isinstance(queries, range) and queries == range(len(queries))
+
+
+def listed(queries: Any) -> Sequence[Any]:
+    """The queries of a whole solution. The rows of an array, such as edges, become tuples."""
+    if _is_counted(queries):
+        return queries  # type: ignore[no-any-return]
+    if isinstance(queries, np.ndarray):
+        queries = queries.tolist() if queries.ndim == 1 else map(tuple, queries.tolist())
+    each = list(queries)
+    if len(set(each)) < len(each):
+        raise ValueError("a whole-solution case must ask each query once, and this repeats one")
+    return each
+
+
+def as_judged(queries: Sequence[Any], answers: NDArray[Any]) -> Any:
+    """A whole solution as its judge gets it: an array for range(k), and otherwise a dict."""
+    return answers if _is_counted(queries) else dict(zip(queries, answers.tolist(), strict=True))
 
 
 def _judge(case: Case, answers: Any) -> Verdict:
@@ -185,40 +226,5 @@ def _judge(case: Case, answers: Any) -> Verdict:
     if isinstance(ruling, Verdict):
         return ruling
     if isinstance(ruling, (bool, np.bool_)):
-        return Verdict(bool(ruling))
+        return _RIGHT if ruling else _WRONG
     raise TypeError(f"a judge must return True, False or a lcasim.Verdict, got {ruling!r}")
-
-
-def _count_whole(tally: Tally, outcome: WholeOutcome) -> None:
-    tally.infeasible += not all(verdict.feasible for verdict in outcome.verdicts)
-    tally.inconsistent += len(outcome.differing) > 0
-    tally.undecided += outcome.right and any(verdict.undecided for verdict in outcome.verdicts)
-    if not outcome.overran:
-        tally.disagreement_sum += Fraction(len(outcome.differing), outcome.queries)
-    for verdict in outcome.verdicts:
-        if verdict.warning:
-            tally.include("warnings", [verdict.warning])
-        if verdict is OVER_BUDGET:
-            tally.unfinished_passes += 1
-        if verdict.value is None:
-            continue
-        value = Fraction(verdict.value) if verdict.feasible else Fraction(0)
-        tally.valued_passes += 1
-        tally.value_sum += Fraction(float(value))  # binary fractions keep the sum small
-        if verdict.opt_low is not None and verdict.opt_high is not None:
-            tally.include("opt_low", Fraction(verdict.opt_low))
-            tally.include("opt_high", Fraction(verdict.opt_high))
-            share = value / Fraction(verdict.opt_high) if verdict.opt_high else verdict.feasible
-            ratio = Fraction(float(share))
-            tally.rated_passes += 1
-            tally.ratio_sum += ratio
-            tally.include("ratio_min", ratio)
-
-
-def user_traceback(error: BaseException) -> str:
-    """The traceback from the first frame that is not the trial loop's own."""
-    frames = error.__traceback__
-    model = Path(__file__).parent
-    while frames is not None and Path(frames.tb_frame.f_code.co_filename).parent == model:
-        frames = frames.tb_next
-    return "".join(traceback.format_exception(type(error), error, frames))

@@ -1,25 +1,24 @@
 """Write a run's files into its folder."""
 
+import csv
+import io
 import json
 from collections.abc import Iterator
 from pathlib import Path
 
-from lcasim.experiment.record import Record
-from lcasim.experiment.store import Store
+from lcasim.evaluate import charts_by_kind, sheets_of
 from lcasim.files.atomic import write_atomically
-from lcasim.report.escaping import file_stem
+from lcasim.record.schema import SweepRecord
+from lcasim.record.views import Sheet
+from lcasim.report import figures
+from lcasim.report.drawing import styles_of
+from lcasim.report.escaping import file_stem, printable, spreadsheet_text
 from lcasim.report.latex import as_latex
 from lcasim.report.page import as_page
-from lcasim.report.rows import (
-    RESULT_COLUMNS,
-    THRESHOLD_COLUMNS,
-    as_csv,
-    result_rows,
-    threshold_rows,
-)
+from lcasim.sweep.store import Store
 
 
-def publish(record: Record, store: Store, folder: Path) -> None:
+def publish(record: SweepRecord, store: Store, folder: Path) -> None:
     """Write the files of a record. Of other files, only our own outdated ones go."""
     earlier = json.loads(store.document("files") or "[]")
     written = []
@@ -34,23 +33,28 @@ def publish(record: Record, store: Store, folder: Path) -> None:
         store.save_document("files", json.dumps(sorted({*earlier, *written})))
 
 
-def _files(record: Record) -> Iterator[tuple[str, str | bytes]]:
+def as_csv(sheet: Sheet) -> str:
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow(sheet.columns)
+    for row in sheet.rows:
+        cells = (row[column] for column in sheet.columns)
+        writer.writerow(spreadsheet_text(printable(c)) if isinstance(c, str) else c for c in cells)
+    return text.getvalue()
+
+
+def _files(record: SweepRecord) -> Iterator[tuple[str, str | bytes]]:
     """The numbers come first, since a second Ctrl-C may cut the drawing short."""
-    yield "results.csv", as_csv(result_rows(record), RESULT_COLUMNS)
-    if any(experiment.target_error is not None for experiment in record.experiments):
-        yield "thresholds.csv", as_csv(threshold_rows(record), THRESHOLD_COLUMNS)
+    yield from ((f"{stem}.csv", as_csv(sheet)) for stem, sheet in sheets_of(record).items())
     yield "results.tex", as_latex(record)
     yield "report.html", as_page(record)
     yield from _figures(record)
 
 
-def _figures(record: Record) -> Iterator[tuple[str, bytes]]:
-    from lcasim.report.charts import charts_of
-    from lcasim.report.figures import render
-
+def _figures(record: SweepRecord) -> Iterator[tuple[str, bytes]]:
     taken: set[str] = set()
     for experiment in record.experiments:
-        for place, (kind, charts) in enumerate(charts_of(record, experiment).items()):
+        for place, (kind, charts) in enumerate(charts_by_kind(experiment).items()):
             stem = base = file_stem(experiment.name) + (f"-{kind}" if place else "")
             number = 1
             while stem.lower() in taken:  # some file systems ignore case
@@ -59,5 +63,7 @@ def _figures(record: Record) -> Iterator[tuple[str, bytes]]:
             taken.add(stem.lower())
             title = experiment.title or experiment.name
             title += "" if record.complete else " (interrupted run)"
-            for extension, content in render(charts, title).items():
+            for extension, content in figures.render(
+                charts, title, styles_of(record, experiment)
+            ).items():
                 yield f"{stem}.{extension}", content

@@ -1,17 +1,18 @@
 """A run's tables for a paper. They need no LaTeX package."""
 
-from lcasim.experiment.record import Record
+from lcasim.evaluate import evaluator_of
+from lcasim.record.schema import SweepRecord
+from lcasim.record.views import Table
 from lcasim.report.escaping import latex_text
-from lcasim.report.tables import Table, tables_of
 
 _ROWS_PER_TABLE = 40  # a table cannot break across pages
 
 
-def as_latex(record: Record) -> str:
+def as_latex(record: SweepRecord) -> str:
     return "\n".join(
         _table(f"{experiment.title or experiment.name}: {table.caption}.", table, start)
         for experiment in record.experiments
-        for table in tables_of(experiment, omit=("mean cost", "disagreement"))
+        for table in evaluator_of(experiment).tables(omit=("cost_mean", "disagreement"))
         for start in range(0, len(table.rows), _ROWS_PER_TABLE)
     )
 

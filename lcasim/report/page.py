@@ -6,19 +6,11 @@ from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from lcasim.experiment.record import ExperimentRecord, Record
+from lcasim.evaluate import charts_by_kind, evaluator_of
+from lcasim.record.schema import ExperimentRecord, SweepRecord
+from lcasim.report import figures
+from lcasim.report.drawing import styles_of
 from lcasim.report.escaping import printable
-from lcasim.report.findings import findings
-from lcasim.report.tables import tables_of
-
-_KINDS = {
-    "error": "Error against budget, with 95% intervals as bands",
-    "threshold": "The least budget against n, with intervals as bars",
-    "value": "Value against budget",
-    "consistency": "Consistency against budget, with 95% intervals as bands",
-    "disagreement": "How much the passes differ",
-    "costs": "The tail of the cost of one run",
-}
 
 
 @cache
@@ -32,31 +24,32 @@ def _templates() -> Environment:
     )
 
 
-def _figures(record: Record, experiment: ExperimentRecord) -> list[dict[str, Any]]:
+def _figures(record: SweepRecord, experiment: ExperimentRecord) -> list[dict[str, Any]]:
     """Each panel is an image of its own, so that panels can stack on a narrow screen."""
-    from lcasim.report.charts import charts_of
-    from lcasim.report.figures import MAX_PANELS, render
-
+    styles = styles_of(record, experiment)
     return [
         {
-            "caption": _KINDS[kind],
-            "left_out": max(0, len(charts) - MAX_PANELS),
+            "caption": charts[0].caption,
+            "left_out": max(0, len(charts) - figures.MAX_PANELS),
             "images": [
-                (chart.title, b64encode(render([chart], "", ("svg",))["svg"]).decode())
-                for chart in charts[:MAX_PANELS]
+                (
+                    chart.title,
+                    b64encode(figures.render([chart], "", styles, ("svg",))["svg"]).decode(),
+                )
+                for chart in charts[: figures.MAX_PANELS]
             ],
         }
-        for kind, charts in charts_of(record, experiment).items()
+        for charts in charts_by_kind(experiment).values()
     ]
 
 
-def as_page(record: Record) -> str:
+def as_page(record: SweepRecord) -> str:
     sections = [
         {
             "experiment": experiment,
-            "findings": findings(experiment),
+            "findings": evaluator_of(experiment).findings(),
             "figures": _figures(record, experiment),
-            "tables": tables_of(experiment),
+            "tables": evaluator_of(experiment).tables(),
         }
         for experiment in record.experiments
     ]
@@ -64,7 +57,7 @@ def as_page(record: Record) -> str:
     return printable(template.render(record=record, sections=sections))
 
 
-def as_notebook_html(record: Record) -> str:
-    tables = [(experiment, tables_of(experiment)) for experiment in record.experiments]
+def as_notebook_html(record: SweepRecord) -> str:
+    tables = [(experiment, evaluator_of(experiment).tables()) for experiment in record.experiments]
     template = _templates().get_template("notebook.html")
     return printable(template.render(record=record, tables=tables))

@@ -1,36 +1,34 @@
-"""A progress bar on standard error."""
+"""A progress bar on standard error. It gives no time left: rows differ a thousandfold in cost."""
 
 import sys
 from typing import Any
 
-from lcasim.experiment.runner import Observer
+from lcasim.evaluate.evaluation import Progress
 from lcasim.report.escaping import printable
 
-# Counts in full, so that a few slow trials still move it after millions of quick ones.
-_FORMAT = "{l_bar}{bar}| {n:,}/{total:,} trials [{elapsed}<{remaining}]"
+_FORMAT = "{bar:24}| {n:,}/{total:,} rows{postfix} trials [{elapsed}]"
 
 
-class ProgressBar(Observer):
+class ProgressBar(Progress):
     def __init__(self) -> None:
         self._bar: Any = None
 
-    def progress(self, done: int, expected: int) -> None:
+    def update(self, tasks: int, ended: int, played: int) -> None:
         if self._bar is None:
             from tqdm import tqdm
 
-            pause = 0.2 if sys.stderr.isatty() else 10  # a log keeps every update
-            self._bar = tqdm(total=expected, bar_format=_FORMAT, mininterval=pause, miniters=1)
-        self._bar.total = max(done, expected)
-        self._bar.update(done - self._bar.n)
+            pause = 0.2 if sys.stderr.isatty() else 60  # a log keeps every update
+            timing: dict[str, Any] = {"mininterval": pause, "maxinterval": 1e9, "delay": pause}
+            self._bar = tqdm(total=tasks, bar_format=_FORMAT, miniters=0, leave=False, **timing)
+        self._bar.set_postfix_str(f"{played:,}", refresh=False)
+        self._bar.update(ended - self._bar.n)
 
     def tell(self, message: str) -> None:
         from tqdm import tqdm
 
         tqdm.write(printable(message), file=sys.stderr)
 
-    def end(self, complete: bool) -> None:
+    def end(self) -> None:
         if self._bar is not None:
-            if complete:
-                self._bar.total = self._bar.n
             self._bar.close()
             self._bar = None

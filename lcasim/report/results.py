@@ -4,10 +4,11 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from lcasim.experiment.record import Record
-from lcasim.experiment.store import Store
+from lcasim.evaluate import charts_by_kind, sheets_of
 from lcasim.model.errors import InputError, did_you_mean
-from lcasim.report.rows import result_rows, threshold_rows
+from lcasim.record.schema import SweepRecord
+from lcasim.report.drawing import draw, figure_text, styles_of
+from lcasim.sweep.store import Store
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -19,11 +20,14 @@ class Results(list[dict[str, Any]]):
     `pandas.DataFrame(results)` takes it as it is, and a notebook shows it as a table.
     """
 
-    def __init__(self, record: Record) -> None:
-        super().__init__(result_rows(record))
+    def __init__(self, record: SweepRecord) -> None:
+        sheets = {stem: sheet.rows for stem, sheet in sheets_of(record).items()}
+        super().__init__(sheets["results"])
         self._record = record
         #: The rows of thresholds.csv.
-        self.thresholds = threshold_rows(record)
+        self.thresholds = sheets.get("thresholds", [])
+        #: The rows of comparisons.csv.
+        self.comparisons = sheets.get("comparisons", [])
         #: Reasons to doubt a number.
         self.warnings = list(record.warnings)
         #: What was skipped or adjusted.
@@ -43,19 +47,18 @@ class Results(list[dict[str, Any]]):
 
         `experiment` is a name, and `panel` the position of an adversary setting in its grid. Each
         is the first by default, and the chart's title says which was drawn. `kind` is "error",
-        "value", "consistency", "disagreement" or "costs", and "threshold" for a search.
+        "value", "consistency", "disagreement", "costs" or a metric's column, and "threshold" for a
+        search.
         """
-        from lcasim.report.charts import charts_of, figure_text
-
         experiments = {entry.name: entry for entry in self._record.experiments}
-        kinds = charts_of(self._record, _pick(experiments, experiment, "experiment"))
-        charts = _pick(kinds, kind, "kind")
+        chosen = _pick(experiments, experiment, "experiment")
+        charts = _pick(charts_by_kind(chosen), kind, "kind")
         chart = _pick(dict(enumerate(charts)), panel, "panel")
         if ax is None:
             from matplotlib import pyplot
 
             _, ax = pyplot.subplots(layout="constrained")
-        chart.draw(ax)
+        draw(chart, ax, styles_of(self._record, chosen))
         ax.set_title(figure_text(chart.title))
         ax.legend(fontsize="small")
         return ax

@@ -1,25 +1,19 @@
-"""A run's tables as plain text."""
+"""A sweep's tables as plain text."""
 
-import io
 import textwrap
 from collections.abc import Iterator
 
-from rich import box
-from rich.console import Console
-from rich.table import Table as RichTable
-from rich.text import Text
-
-from lcasim.experiment.record import Record
+from lcasim.evaluate import evaluator_of
+from lcasim.record.schema import ExperimentRecord, SweepRecord
+from lcasim.record.tables import mark_notes, sampling_note
+from lcasim.record.views import Table
 from lcasim.report.escaping import one_line
-from lcasim.report.findings import findings
-from lcasim.report.tables import Table, error_grid, full_table, threshold_tables
 
-_GAP = 3
 _WRAP_HEADER_AT = 22
-_WRAP_LABEL_AT = 40
+_WRAP_LABEL_AT = 44
 
 
-def verdicts(record: Record) -> str:
+def verdicts(record: SweepRecord) -> str:
     """One line for each claim."""
     return "\n".join(
         f"{claim.name}: {claim.verdict.upper()} "
@@ -29,64 +23,99 @@ def verdicts(record: Record) -> str:
     )
 
 
-def summary(record: Record, width: int) -> str:
+def summary(record: SweepRecord, width: int, verbose: bool = True) -> str:
     if record.claims:
         return verdicts(record)
-    blocks = [one_line(record.title)] if record.title else []
+    return "\n\n".join((_in_full if verbose else _in_short)(record, width))
+
+
+def _heading(experiment: ExperimentRecord) -> str:
+    return one_line(": ".join(filter(None, (experiment.name, experiment.title))))
+
+
+def _in_full(record: SweepRecord, width: int) -> Iterator[str]:
+    if record.title:
+        yield one_line(record.title)
     for experiment in record.experiments:
-        heading = one_line(": ".join(filter(None, (experiment.name, experiment.title))))
-        blocks.append(f"{heading}\n{'=' * min(width, len(heading))}")
-        if experiment.target_error is not None:
-            blocks += [as_text(table, width) for table in threshold_tables(experiment)]
-            continue
-        panels = [panel for panel in experiment.panels if any(s.points for s in panel.series)]
-        for panel, finding in zip(panels, findings(experiment), strict=True):
-            table = full_table(panel, ("mean cost",)) if panel.whole else error_grid(panel)
-            sentences = [finding.opening, *(f"- {name} {text}" for name, text in finding.lines)]
-            blocks.append("\n".join([as_text(table, width), *(wrap(s, width) for s in sentences)]))
-    return "\n\n".join(blocks)
+        evaluator, heading = evaluator_of(experiment), _heading(experiment)
+        yield f"{heading}\n{'=' * min(width, len(heading))}"
+        yield from (as_text(table, width) for table in evaluator.terminal_tables(verbose=True))
+        for finding in evaluator.findings():
+            lines = [f"{finding.heading}. {finding.opening}"]
+            lines += [f"- {name} {text}" for name, text in finding.lines]
+            yield "\n".join(wrap(line, width) for line in lines)
+
+
+def _in_short(record: SweepRecord, width: int) -> Iterator[str]:
+    findings, points, notes = [], [], []
+    for experiment in record.experiments:
+        evaluator = evaluator_of(experiment)
+        tables = evaluator.terminal_tables(verbose=False)
+        for table in tables:
+            notes.append(table.footnote)
+            table.caption, table.footnote = f"{experiment.name}: {table.caption}", ""
+        if tables:
+            yield "\n".join(as_text(table, width, compact=True) for table in tables)
+        found = evaluator.findings()
+        for finding in found:
+            which = f", {finding.heading}" if len(found) > 1 else ""
+            findings.append(f"{experiment.name}{which}: {finding.headline}")
+        points += evaluator.points_shown()
+    caveats = [sampling_note(points), *mark_notes(points)] if points else []
+    caveats += [s.note for experiment in record.experiments for s in experiment.settings]
+    footnote = " ".join(dict.fromkeys(filter(None, caveats + notes)))
+    yield "\n".join(wrap(line, width) for line in (*findings, footnote) if line)
 
 
 def wrap(text: str, width: int) -> str:
     return textwrap.fill(one_line(text), width, subsequent_indent="  ", break_on_hyphens=False)
 
 
-def as_text(table: Table, width: int) -> str:
+def as_text(table: Table, width: int, compact: bool = False) -> str:
     """A table too wide for the terminal is cut into several, so that no figure is ever cropped."""
-    header = [_wrapped(name, _WRAP_HEADER_AT) for name in table.header]
-    rows = [[_wrapped(cell, _WRAP_LABEL_AT) for cell in row] for row in table.rows]
-    keys = 2 if table.header[0] == "strategy" else 1
-    if keys == 2:
-        for row, above in zip(rows[1:], table.rows, strict=False):
-            row[0] = "" if row[0] == _wrapped(above[0], _WRAP_LABEL_AT) else row[0]
+    from rich.cells import cell_len
+
+    keys = 1 + (table.header[0] == "strategy")
+    rows = [[_wrapped(name, _WRAP_HEADER_AT) for name in table.header]]
+    for row, above in zip(table.rows, [[""], *table.rows], strict=False):
+        shown = ["" if keys == 2 and row[0] == above[0] else row[0], *row[1:]]
+        rows.append([_wrapped(cell, _WRAP_LABEL_AT) for cell in shown])
     widths = [
-        _GAP + max(len(line) for cell in column for line in cell.split("\n"))
-        for column in zip(header, *rows, strict=True)
+        max(cell_len(line) for cell in column for line in cell)
+        for column in zip(*rows, strict=True)
     ]
-    console = Console(file=(text := io.StringIO()), width=10_000, color_system=None)
-    for columns in _fitting(widths, keys, width):
-        part = RichTable(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
-        for column in columns:
-            is_text = column == 0 and keys == 2
-            part.add_column(Text(header[column]), justify="left" if is_text else "right")
-        for row in rows:
-            part.add_row(*(Text(row[column]) for column in columns))
-        console.print(part)
-    lines = [line.rstrip().replace("─", "-") for line in text.getvalue().splitlines()]
+    gap = next(
+        (g for g in (3, 2) if sum(widths) + g * len(widths[1:]) <= width), 1 if compact else 2
+    )
+
+    def aligned(cell: list[str], line: int, column: int) -> str:
+        text = cell[line] if line < len(cell) else ""
+        padding = " " * (widths[column] - cell_len(text))
+        return text + padding if column < table.text_columns else padding + text
+
+    lines = []
+    for columns in _fitting(widths, keys, gap, width):
+        for cells in rows:
+            for line in range(max(len(cells[column]) for column in columns)):
+                lines.append((" " * gap).join(aligned(cells[c], line, c) for c in columns).rstrip())
+            if cells is rows[0] and not compact:
+                lines.append("-" * (sum(widths[column] + gap for column in columns) - gap))
     return "\n".join(
         filter(None, [wrap(table.caption, width), *lines, wrap(table.footnote, width)])
     )
 
 
-def _wrapped(text: str, width: int) -> str:
-    return textwrap.fill(one_line(text), width, break_on_hyphens=False, break_long_words=False)
+def _wrapped(text: str, width: int) -> list[str]:
+    return textwrap.wrap(one_line(text), width, break_on_hyphens=False, break_long_words=False) or [
+        ""
+    ]
 
 
-def _fitting(widths: list[int], keys: int, width: int) -> Iterator[list[int]]:
+def _fitting(widths: list[int], keys: int, gap: int, width: int) -> Iterator[list[int]]:
     """Groups of columns that fit the width, each starting with the key columns."""
     group = list(range(keys))
     for column in range(keys, len(widths)):
-        if len(group) > keys and sum(widths[c] for c in (*group, column)) - _GAP > width:
+        if len(group) > keys and sum(widths[c] + gap for c in (*group, column)) - gap > width:
             yield group
             group = list(range(keys))
         group.append(column)

@@ -8,7 +8,7 @@ import pytest
 from scipy.stats import chisquare
 
 from lcasim.model.randomness import TrialSeed, root_key
-from lcasim.model.trial import OVER_BUDGET, Contest
+from lcasim.model.trial import OVER_BUDGET, Simulator
 
 
 @pytest.fixture
@@ -16,8 +16,8 @@ def exact_error():
     """The error of a deterministic strategy, over every case."""
 
     def error(adversary, strategy, budget):
-        contest, seed = Contest(adversary, strategy, budget), TrialSeed(root_key(0), 0)
-        verdicts = [(chance, contest.ask(case, seed)) for chance, case in adversary.cases()]
+        simulator, seed = Simulator(adversary, strategy, budget), TrialSeed(root_key(0), 0)
+        verdicts = [(chance, simulator.ask(case, seed)) for chance, case in adversary.cases()]
         assert sum(chance for chance, _ in verdicts) == 1
         assert not any(verdict is OVER_BUDGET for _, verdict in verdicts)
         return sum(chance for chance, verdict in verdicts if not verdict)
@@ -30,7 +30,7 @@ def assert_measures():
     """The sampled error is within 4 standard errors of `expected`, and exact at 0 and 1."""
 
     def check(adversary, strategy, budget, expected, trials=3000):
-        tally = Contest(adversary, strategy, budget, root_key(1, str(budget))).play(0, trials)
+        tally = Simulator(adversary, strategy, budget, root_key(1, str(budget))).play(0, trials)
         assert tally.over_budget == 0
         tolerance = 4 * sqrt(expected * (1 - expected) / trials)
         assert tally.errors / trials == pytest.approx(float(expected), abs=tolerance)

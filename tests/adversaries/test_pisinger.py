@@ -9,7 +9,7 @@ import pytest
 from adversaries.pisinger import Family, Pisinger
 from lcasim.knapsack.read_all import read_all
 from lcasim.model.baselines import always_no, always_yes
-from lcasim.model.trial import Contest
+from lcasim.model.trial import Simulator
 
 
 def spans(values, low, high):
@@ -41,10 +41,15 @@ def test_shape_and_capacity(family):
 def test_whole_solutions_are_judged(family):
     adversary = Pisinger(12, family, alpha=1)
     full, empty, best = (
-        Contest(adversary, strategy, 11).play(0, 1)
+        Simulator(adversary, strategy, 11).play(0, 1)
         for strategy in (always_yes, always_no, read_all)
     )
-    assert (full.errors, full.infeasible, empty.errors, empty.infeasible) == (1, 1, 1, 0)
+    assert (full.errors, full.infeasible.total, empty.errors, empty.infeasible.total) == (
+        1,
+        1,
+        1,
+        0,
+    )
     assert (best.errors, best.ratio_min) == (0, 1)
 
 

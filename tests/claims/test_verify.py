@@ -7,8 +7,9 @@ import pytest
 
 from adversaries.or_reduction import OrExact
 from lcasim.claims import lower_bounds, paper
-from lcasim.experiment.runner import Observer, Where
-from lcasim.experiment.store import Store
+from lcasim.evaluate.evaluation import Progress
+from lcasim.sweep.store import Store
+from lcasim.sweep.workers import Backend
 
 CLAIMS = {claim.name: claim for claim in paper.CLAIMS}
 LIGHT = {"small_sizes": range(2, 5), "rivals": [], "trials": 1000}
@@ -25,7 +26,7 @@ def fewer_trials(monkeypatch):
 
 def judged(claim):
     with Store(None) as store:
-        return paper.verify([claim], store, Where(1, in_process=True), Observer(), 0).claims[0]
+        return paper.verify([claim], store, Backend(1, in_process=True), Progress(), 0).claims[0]
 
 
 class FloorTooHigh(OrExact):

@@ -8,7 +8,7 @@ import pytest
 
 import lcasim
 from lcasim.diagnose import check
-from lcasim.experiment.plugins import registered
+from lcasim.plugins.finder import registered
 
 BUDGET, ANSWERS, PEEKS, REPEATS, ORDER, FRESH, ALONE = (
     *("its budget", "proper answers", "oracle's calls", "repeats itself"),
@@ -89,8 +89,8 @@ def harmless(oracle, query, squares={}):  # noqa: B006
 def one_process(monkeypatch):
     """Stands in for the fresh processes, which cost a second, where they are not under test."""
 
-    def observe(self, observer, runs):
-        return [{run: observer.observe(run) for run in order} for order in (runs, runs[::-1])]
+    def observe(self, progress, runs):
+        return [{run: progress.observe(run) for run in order} for order in (runs, runs[::-1])]
 
     monkeypatch.setattr(check._Elsewhere, "observe", observe)
 

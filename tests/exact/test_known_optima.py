@@ -9,7 +9,7 @@ from adversaries.or_normalized import OrNormalized
 from adversaries.or_reduction import OrApprox, OrExact
 from adversaries.random_pair import RandomPair
 from lcasim.exact import best_strategy
-from lcasim.model.trial import Contest
+from lcasim.model.trial import Simulator
 
 PAIR_TABLE = {
     (4, 1): "1/12",
@@ -67,7 +67,7 @@ def test_the_worst_case_of_or_whatever_p_one_is(n, p_one):
 def test_a_mixture_keeps_its_promise_on_either_kind_of_input(p_one):
     strategy = best_strategy(OrExact(7), 2, worst_case=True).strategy
     trials, error = 3000, 2 / 5
-    measured = Contest(OrExact(7, p_one), strategy, 2).play(0, trials).errors / trials
+    measured = Simulator(OrExact(7, p_one), strategy, 2).play(0, trials).errors / trials
     assert measured == pytest.approx(error, abs=4 * sqrt(error * (1 - error) / trials))
 
 

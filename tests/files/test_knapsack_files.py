@@ -12,7 +12,7 @@ from lcasim import InputError, read_knapsack
 from lcasim.files import lines
 from lcasim.knapsack.read_all import read_all
 from lcasim.model.randomness import root_key
-from lcasim.model.trial import Contest
+from lcasim.model.trial import Simulator
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
 
@@ -271,7 +271,7 @@ def test_the_adversary_travels_without_its_files(burkardt, tmp_path):
     shipped = pickle.dumps(KnapsackFile(tmp_path / "set_c.txt", alpha=1))
     for file in tmp_path.iterdir():
         file.unlink()
-    tally = Contest(pickle.loads(shipped), read_all, 3, root_key(0), 2).play(0, 3)
+    tally = Simulator(pickle.loads(shipped), read_all, 3, root_key(0), 2).play(0, 3)
     assert (tally.trials, tally.errors) == (3, 0)
 
 

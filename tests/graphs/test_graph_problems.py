@@ -10,7 +10,7 @@ import pytest
 import lcasim
 from lcasim.exact.optimum import best_strategy
 from lcasim.graphs.problems import judge_matching, judge_mis, judge_two_coloring
-from lcasim.model.trial import Contest
+from lcasim.model.trial import Simulator
 
 SMALL = [graph for graph in nx.graph_atlas_g()[1:53] if len(graph) <= 5]
 
@@ -67,16 +67,16 @@ def test_a_planner_can_name_partners():
     def pair_up(oracle):
         return lambda vertices: np.where(vertices < 4, vertices ^ 1, -1)
 
-    tally = Contest(lcasim.WholeGraph(nx.path_graph(5), "matching"), pair_up, 0).play(0, 1)
+    tally = Simulator(lcasim.WholeGraph(nx.path_graph(5), "matching"), pair_up, 0).play(0, 1)
     assert tally.errors == 0
-    assert float(tally.value_sum / tally.valued_passes) == 0.8
+    assert tally.value_mean.value() == 0.8
 
 
 def test_passes_that_name_different_partners_are_inconsistent():
     matchings = iter([1, 0, None, None, 2, 1])
     adversary = lcasim.WholeGraph(nx.path_graph(3), "matching")
-    tally = Contest(adversary, lambda oracle, query: next(matchings), 0).play(0, 1)
-    assert (tally.errors, tally.inconsistent, tally.infeasible) == (1, 1, 0)
+    tally = Simulator(adversary, lambda oracle, query: next(matchings), 0).play(0, 1)
+    assert (tally.errors, tally.inconsistent.total, tally.infeasible.total) == (1, 1, 0)
 
 
 def test_the_exact_solver_needs_nothing_special_for_graphs():

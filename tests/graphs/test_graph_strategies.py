@@ -13,7 +13,7 @@ from adversaries.even_cycle import anchor_coloring
 from lcasim.graphs.greedy import greedy_matching, greedy_mis
 from lcasim.graphs.luby import luby_mis
 from lcasim.model.randomness import TrialSeed, root_key
-from lcasim.model.trial import Contest
+from lcasim.model.trial import Simulator
 
 ENOUGH = 10**9
 SEED = TrialSeed(root_key(3), 0)
@@ -28,8 +28,8 @@ every_graph = pytest.mark.parametrize("source", GRAPHS.values(), ids=GRAPHS)
 
 
 def solve(source, problem, lca):
-    contest = Contest(lcasim.WholeGraph(source, problem), lca, ENOUGH)
-    return contest.one_pass(contest.draw(SEED), SEED, 0).tolist()
+    simulator = Simulator(lcasim.WholeGraph(source, problem), lca, ENOUGH)
+    return simulator.one_pass(simulator.draw(SEED), SEED, 0).tolist()
 
 
 def members(answers):
@@ -133,11 +133,11 @@ def test_mean_calls_over_all_orders_meet_the_bound_exactly_without_triangles(sou
 def test_densities_and_probes_match_the_theory(make, density, probes):
     """Both tolerances are over three standard errors, at 20,000 runs."""
     adversary = lcasim.WholeGraph(make(10_000), "mis")
-    tally = Contest(adversary, partial(greedy_mis, memo=False), ENOUGH, passes=1).play(0, 2)
+    tally = Simulator(adversary, partial(greedy_mis, memo=False), ENOUGH, passes=1).play(0, 2)
     assert tally.errors == 0
-    assert float(tally.value_sum) / 2 == pytest.approx(density, abs=0.008)
+    assert float(tally.value_mean.total) / 2 == pytest.approx(density, abs=0.008)
     if probes:
-        assert tally.cost_sum / tally.runs == pytest.approx(probes, rel=0.03)
+        assert tally.cost_mean.value() == pytest.approx(probes, rel=0.03)
 
 
 def test_a_chain_of_falling_ranks_needs_no_recursion():
@@ -155,8 +155,8 @@ def test_a_chain_of_falling_ranks_needs_no_recursion():
 )
 def test_a_short_budget_leaves_vertices_out_and_the_whole_graph_is_enough(problem, lca):
     adversary = lcasim.WholeGraph(GRAPHS["hubs"], problem)
-    short = Contest(adversary, lca, 60, passes=1).play(0, 3)
-    full = Contest(adversary, lca, adversary.n + 2 * adversary.graph.edges, passes=1).play(0, 3)
+    short = Simulator(adversary, lca, 60, passes=1).play(0, 3)
+    full = Simulator(adversary, lca, adversary.n + 2 * adversary.graph.edges, passes=1).play(0, 3)
     assert (short.errors, short.over_budget, full.errors) == (3, 0, 0)
-    assert short.value_sum < full.value_sum
-    assert short.infeasible == 0
+    assert short.value_mean.total < full.value_mean.total
+    assert short.infeasible.total == 0

@@ -18,7 +18,7 @@ from adversaries import _lazy
 from adversaries.even_cycle import EvenCycle, anchor_coloring
 from adversaries.hidden_bridge import HiddenBridge, LazyCubic, bridge_search
 from lcasim.model.baselines import always_yes
-from lcasim.model.trial import Contest
+from lcasim.model.trial import Simulator
 
 LEVEL = 0.001
 
@@ -175,8 +175,8 @@ PAIRINGS = [(EvenCycle, anchor_coloring), (HiddenBridge, bridge_search)]
 
 @pytest.mark.parametrize(("kind", "lca"), PAIRINGS)
 def test_enough_budget_is_always_right_and_none_is_a_guess(kind, lca):
-    assert Contest(kind(30), lca, 4 * 30).play(0, 200).errors == 0
-    for blind in (Contest(kind(10**18 - 2), lca, 20), Contest(kind(1002), always_yes, 0)):
+    assert Simulator(kind(30), lca, 4 * 30).play(0, 200).errors == 0
+    for blind in (Simulator(kind(10**18 - 2), lca, 20), Simulator(kind(1002), always_yes, 0)):
         tally = blind.play(0, 600)
         assert tally.over_budget == 0
         assert stats.binomtest(tally.errors, 600).pvalue > LEVEL
@@ -190,7 +190,7 @@ def test_anchors_agree_as_often_as_the_two_walks_overlap(n):
     """
     f = 2 / 3
     overlap = 4 * f * log(1 / f) - 2 * (1 - f) + (2 * f - 1) ** 2  # mean of |A ∩ B| / |A ∪ B|
-    tally = Contest(EvenCycle(n), anchor_coloring, n).play(0, 600)
+    tally = Simulator(EvenCycle(n), anchor_coloring, n).play(0, 600)
     assert tally.errors / 600 == pytest.approx((1 - overlap) / 2, abs=0.052)
 
 
@@ -200,7 +200,7 @@ def test_the_searches_meet_as_the_birthday_bound_says(n, q):
 
     The tolerance is three standard errors.
     """
-    tally = Contest(HiddenBridge(n), bridge_search, q).play(0, 600)
+    tally = Simulator(HiddenBridge(n), bridge_search, q).play(0, 600)
     assert tally.errors / 600 == pytest.approx(exp(-(q**2) / (48 * n)) / 2, abs=0.051)
 
 
@@ -214,7 +214,7 @@ def test_describing_an_instance_does_not_change_it(kind):
 def test_a_trial_that_would_fill_the_memory_is_skipped(monkeypatch):
     monkeypatch.setattr(_lazy, "MAX_REVEALED", 100)
     with pytest.raises(lcasim.CannotRun, match="smaller budget"):
-        Contest(EvenCycle(10**12), anchor_coloring, 10**12).play(0, 1)
+        Simulator(EvenCycle(10**12), anchor_coloring, 10**12).play(0, 1)
 
 
 @pytest.mark.parametrize(

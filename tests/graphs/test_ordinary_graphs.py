@@ -7,7 +7,7 @@ import pytest
 
 from adversaries.ordinary_graphs import GraphFile, RandomGraph
 from lcasim.graphs.greedy import greedy_matching
-from lcasim.model.trial import Contest
+from lcasim.model.trial import Simulator
 
 
 def test_the_graph_is_the_one_that_networkx_makes_of_the_seed():
@@ -69,4 +69,4 @@ def test_a_graph_file_is_read_once_and_travels_without_its_file(tmp_path):
     path.unlink()
     adversary = pickle.loads(shipped)
     assert (adversary.n, adversary.graph.edges) == (4, 3)
-    assert Contest(adversary, greedy_matching, 100).play(0, 10).errors == 0
+    assert Simulator(adversary, greedy_matching, 100).play(0, 10).errors == 0

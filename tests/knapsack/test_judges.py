@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 import lcasim
 from lcasim.knapsack.read_all import read_all
-from lcasim.model.trial import Contest
+from lcasim.model.trial import Simulator
 
 QUICK = settings(derandomize=True, deadline=None, max_examples=120)
 TENTHS = st.integers(0, 6)
@@ -126,4 +126,4 @@ def test_read_all_gives_one_solution_that_is_both_optimal_and_maximal(small):
             return lcasim.Case(instance, range(small.n), lambda _, chosen: tuple(chosen) in valid)
 
     for instance in small.forms:  # noqa: B007
-        assert Contest(Whole(), read_all, small.n - 1).play(0, 1).errors == 0
+        assert Simulator(Whole(), read_all, small.n - 1).play(0, 1).errors == 0

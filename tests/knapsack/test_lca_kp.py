@@ -16,20 +16,20 @@ from adversaries.random_pair import RandomPair
 from adversaries.tied_items import TiedItems
 from lcasim.knapsack.lca_kp import lca_kp
 from lcasim.model.randomness import TrialSeed, root_key
-from lcasim.model.trial import Contest
+from lcasim.model.trial import Simulator
 
 PLENTY = 10**15
 QUANTILES = ["dyadic", "log-star"]
 
 
 def play(adversary, budget, trials, **params):
-    return Contest(adversary, partial(lca_kp, **params), budget, root_key(1)).play(0, trials)
+    return Simulator(adversary, partial(lca_kp, **params), budget, root_key(1)).play(0, trials)
 
 
 def solution_of(instance, seed=0, **params):
-    contest = Contest(lcasim.WholeKnapsack(instance), partial(lca_kp, **params), PLENTY)
+    simulator = Simulator(lcasim.WholeKnapsack(instance), partial(lca_kp, **params), PLENTY)
     trial = TrialSeed(root_key(seed), 0)
-    return contest.one_pass(contest.draw(trial), trial, 0)
+    return simulator.one_pass(simulator.draw(trial), trial, 0)
 
 
 @pytest.mark.parametrize(
@@ -62,9 +62,9 @@ def test_it_keeps_within_any_budget(quantile, budget):
 def test_the_worthless_instance_fails_as_printed_and_passes_repaired(quantile):
     run = partial(play, TiedItems("worthless"), PLENTY, 5, epsilon=0.05, quantile=quantile)
     printed, repaired = run(ties="printed"), run(ties="broken")
-    assert (printed.errors, printed.inconsistent, printed.value_sum) == (5, 0, 0)
+    assert (printed.errors, printed.inconsistent.total, printed.value_mean.total) == (5, 0, 0)
     assert repaired.errors == 0
-    assert repaired.value_sum / repaired.valued_passes == pytest.approx(7700, abs=30)
+    assert repaired.value_mean.value() == pytest.approx(7700, abs=30)
 
 
 @pytest.mark.parametrize("quantile", QUANTILES)
@@ -72,7 +72,7 @@ def test_the_overfull_instance_fails_as_printed_and_passes_repaired(quantile):
     adversary = TiedItems("overfull")
     chosen = solution_of(adversary.instance, ties="printed", quantile=quantile)
     assert adversary.instance.weight[chosen].sum() == 1.25 * adversary.instance.capacity
-    assert play(adversary, PLENTY, 5, ties="printed", quantile=quantile).infeasible == 5
+    assert play(adversary, PLENTY, 5, ties="printed", quantile=quantile).infeasible.total == 5
     repaired = play(adversary, PLENTY, 5, quantile=quantile)
     assert repaired.errors == 0 and repaired.ratio_min > 0.3
 
@@ -90,7 +90,7 @@ def test_without_ties_the_printed_algorithm_is_as_good_as_the_repair():
 
 def test_runs_agree_only_once_the_sample_is_large():
     adversary = Pisinger(5000, "subset-sum", beta=0.3)
-    assert play(adversary, 10**4, 20, epsilon=0.05).inconsistent >= 17
+    assert play(adversary, 10**4, 20, epsilon=0.05).inconsistent.total >= 17
     assert play(adversary, PLENTY, 20, epsilon=0.05).errors == 0
 
 

@@ -44,7 +44,18 @@ CALLS = {
     "total_profit": ("totals", lambda k: 0, lambda o, k: o.total_profit),
     "total_weight": ("totals", lambda k: 0, lambda o, k: o.total_weight),
 }
-FREE = {"n", "capacity", "item", "budget", "remaining", "shared", "hash", "free_facts", "charge"}
+FREE = {
+    "n",
+    "capacity",
+    "item",
+    "budget",
+    "remaining",
+    "shared",
+    "hash",
+    "free_facts",
+    "charge",
+    "metric",
+}
 
 
 @either_form

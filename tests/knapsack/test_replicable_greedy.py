@@ -14,7 +14,7 @@ from adversaries.pisinger import Pisinger
 from adversaries.random_pair import RandomPair
 from lcasim.knapsack.replicable_greedy import replicable_greedy, sample_greedy
 from lcasim.model.randomness import TrialSeed, root_key
-from lcasim.model.trial import Contest
+from lcasim.model.trial import Simulator
 
 PLENTY = 10**12
 PROMISE = Fraction(94, 100)
@@ -25,19 +25,19 @@ both = pytest.mark.parametrize("strategy", [replicable_greedy, sample_greedy])
 def play(adversary, budget, trials, strategy=replicable_greedy):
     if isinstance(adversary, lcasim.Knapsack):
         adversary = lcasim.WholeKnapsack(adversary)
-    return Contest(adversary, strategy, budget, root_key(7)).play(0, trials)
+    return Simulator(adversary, strategy, budget, root_key(7)).play(0, trials)
 
 
 def ratio(tally):
-    return float(tally.ratio_sum / tally.rated_passes)
+    return tally.ratio_mean.value()
 
 
 def solutions(profit, weight, capacity, budget, seed=0, strategy=replicable_greedy):
     """The sets that two passes take."""
     adversary = lcasim.WholeKnapsack(lcasim.Knapsack(profit, weight, capacity))
-    contest, trial = Contest(adversary, strategy, budget), TrialSeed(root_key(seed), 0)
-    case = contest.draw(trial)
-    return [np.flatnonzero(contest.one_pass(case, trial, run)).tolist() for run in range(2)]
+    simulator, trial = Simulator(adversary, strategy, budget), TrialSeed(root_key(seed), 0)
+    case = simulator.draw(trial)
+    return [np.flatnonzero(simulator.one_pass(case, trial, run)).tolist() for run in range(2)]
 
 
 def total(values, chosen):
@@ -142,14 +142,14 @@ def test_large_items_and_crumbs_share_the_room():
     tally = play(lcasim.Knapsack([*profit, 0], [*weight, 10**6], 23_000), 10_000, 20)
     assert tally.opt_high == 26_998
     assert ratio(tally) > 0.92
-    assert tally.infeasible == 0
+    assert tally.infeasible.total == 0
 
 
 def test_weight_that_samples_cannot_see_is_left_out():
     # The heavy items hold 0.2% of the profit, so most runs draw none, and together they overfill.
     profit, weight = [1000] * 5000 + [1] * 10_000, [1] * 5000 + [10] * 10_000
     tally = play(lcasim.Knapsack(profit, weight, 20_000), 300, 100)
-    assert tally.infeasible == 0
+    assert tally.infeasible.total == 0
     assert ratio(tally) > 0.7
 
 
@@ -160,14 +160,14 @@ def test_value_and_agreement_with_fewer_samples_than_items(family):
     # If 8% of trials were inconsistent, more than 14 of 80 would have a chance of 0.2%.
     tally = play(Pisinger(20_000, family), 10_000, 80)
     assert ratio(tally) >= 0.89
-    assert tally.inconsistent <= 14
-    assert tally.infeasible <= 1
+    assert tally.inconsistent.total <= 14
+    assert tally.infeasible.total <= 1
     assert tally.cost_max == 10_000
 
 
 def test_agreement_holds_where_the_sample_nearly_covers_the_instance():
     tally = play(Pisinger(3000, "spanner"), 100_000, 80)
-    assert tally.inconsistent <= 3
+    assert tally.inconsistent.total <= 3
     assert ratio(tally) >= 0.97
 
 
@@ -175,14 +175,14 @@ def test_a_capacity_at_the_edge_of_a_tied_class_is_not_a_coin_toss():
     # The capacities sweep the few standard errors in which the bound on the first class lies.
     profit, weight = np.ones(10_000, int), np.repeat([1, 5], 5000)
     for capacity in (5150, 5200, 5250):
-        assert play(lcasim.Knapsack(profit, weight, capacity), 4000, 50).inconsistent <= 13
+        assert play(lcasim.Knapsack(profit, weight, capacity), 4000, 50).inconsistent.total <= 13
 
 
 def test_without_rounding_passes_differ_nearly_always_but_on_few_items():
     adversary = Pisinger(20_000, "weakly-correlated")
     control, rounded = (play(adversary, 10_000, 30, s) for s in (sample_greedy, replicable_greedy))
-    assert control.inconsistent >= 27
-    assert control.disagreement_sum / control.trials < 0.02
+    assert control.inconsistent.total >= 27
+    assert control.disagreement.total / control.trials < 0.02
     assert ratio(control) > ratio(rounded)
 
 
@@ -193,9 +193,9 @@ def test_rounding_trades_value_for_agreement_and_the_margin_guards_the_capacity(
         return play(adversary, 2000, 80, partial(replicable_greedy, **params))
 
     fine, coarse, reckless = tuned(rounding=0.1), tuned(rounding=2), tuned(rounding=0.1, margin=0)
-    assert fine.inconsistent > 3 * coarse.inconsistent
+    assert fine.inconsistent.total > 3 * coarse.inconsistent.total
     assert ratio(fine) > ratio(coarse) + 0.05
-    assert reckless.infeasible > fine.infeasible + 5
+    assert reckless.infeasible.total > fine.infeasible.total + 5
 
 
 @both

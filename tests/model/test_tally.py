@@ -9,7 +9,8 @@ from hypothesis import strategies as st
 
 import lcasim
 from lcasim.model.tally import Tally
-from lcasim.model.trial import Contest
+from lcasim.model.totals import Mean
+from lcasim.model.trial import Simulator
 
 TRIALS = 24
 
@@ -23,13 +24,15 @@ def erratic(oracle):
 
 
 INSTANCE = lcasim.Knapsack([0.1, 0.7, 1.3, 2.9], [0.3, 0.2, 0.4, 0.5], 0.9)
-CONTEST = Contest(lcasim.WholeKnapsack(INSTANCE, beta=0.9), erratic, 700)
+CONTEST = Simulator(lcasim.WholeKnapsack(INSTANCE, beta=0.9), erratic, 700)
 
 
 @pytest.fixture(scope="module")
 def whole():
     tally = CONTEST.play(0, TRIALS)
-    assert all([tally.over_budget, tally.infeasible, tally.inconsistent, tally.warnings])
+    assert all(
+        [tally.over_budget, tally.infeasible.total, tally.inconsistent.total, tally.warnings]
+    )
     assert 0 < tally.errors < TRIALS
     return tally
 
@@ -49,7 +52,11 @@ def test_any_split_in_any_order_gives_the_same_tally(whole, cuts, random):
 
 
 def test_json_keeps_everything(whole):
-    for tally in (whole, Tally(), Tally(trials=1, errors=1, first_error=0, cost_sum=10**18 + 1)):
+    for tally in (
+        whole,
+        Tally(),
+        Tally(trials=1, errors=1, first_error=0, cost_mean=Mean(10**18 + 1, 3)),
+    ):
         assert stored(tally) == tally
 
 
@@ -64,5 +71,10 @@ def test_the_histogram_is_exact_below_128_and_within_2_percent_above(cost):
     tally = Tally()
     tally.count_costs({cost: 3})
     ((shown, runs),) = tally.costs.items()
-    assert (runs, tally.runs, tally.cost_sum, tally.cost_max) == (3, 3, 3 * cost, cost)
+    assert (runs, tally.cost_mean.terms, tally.cost_mean.total, tally.cost_max) == (
+        3,
+        3,
+        3 * cost,
+        cost,
+    )
     assert (cost if cost < 128 else 0.98 * cost) <= shown <= cost

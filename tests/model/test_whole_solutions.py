@@ -7,7 +7,7 @@ import pytest
 
 import lcasim
 from lcasim.model.rules import RuleLooksAcross
-from lcasim.model.trial import Contest
+from lcasim.model.trial import Simulator
 
 # The optimum is 16, from items 0 and 1. The total profit is 20.
 INSTANCE = lcasim.Knapsack(profit=[10, 6, 3, 1], weight=[4, 3, 2, 1], capacity=7)
@@ -34,21 +34,25 @@ def test_every_column_on_five_trials():
         *([1, 3], [1, 3]),  # worth 7, below half the optimum
         *([0, 1], None),  # the second pass overruns
     )
-    tally = Contest(lcasim.WholeKnapsack(INSTANCE), strategy, 2).play(0, 5)
+    tally = Simulator(lcasim.WholeKnapsack(INSTANCE), strategy, 2).play(0, 5)
     assert (tally.trials, tally.errors, tally.first_error, tally.over_budget) == (5, 4, 1, 1)
-    assert (tally.infeasible, tally.inconsistent, tally.undecided) == (1, 1, 0)
-    assert tally.disagreement_sum == Fraction(1, 4)
+    assert (tally.infeasible.total, tally.inconsistent.total, tally.undecided) == (1, 1, 0)
+    assert tally.disagreement.total == Fraction(1, 4)
     assert (tally.opt_low, tally.opt_high) == (16, 16)
-    assert (tally.valued_passes, tally.rated_passes, tally.unfinished_passes) == (9, 9, 1)
-    assert tally.value_sum == 16 + 16 + 10 + 11 + 0 + 0 + 7 + 7 + 16
-    assert (tally.ratio_sum, tally.ratio_min) == (Fraction(83, 16), 0)
-    assert (tally.runs, tally.cost_sum, tally.cost_max) == (10, 18, 2)
+    assert (tally.value_mean.terms, tally.ratio_mean.terms, tally.ratio_mean.unfinished) == (
+        9,
+        9,
+        1,
+    )
+    assert tally.value_mean.total == 16 + 16 + 10 + 11 + 0 + 0 + 7 + 7 + 16
+    assert (tally.ratio_mean.total, tally.ratio_min) == (Fraction(83, 16), 0)
+    assert (tally.cost_mean.terms, tally.cost_mean.total, tally.cost_max) == (10, 18, 2)
 
 
 def test_with_three_passes_an_item_differs_if_any_two_disagree_on_it():
     strategy = scripted([0], [0, 2], [0, 3])
-    tally = Contest(lcasim.WholeKnapsack(INSTANCE), strategy, 2, passes=3).play(0, 1)
-    assert (tally.inconsistent, tally.disagreement_sum) == (1, Fraction(1, 2))
+    tally = Simulator(lcasim.WholeKnapsack(INSTANCE), strategy, 2, passes=3).play(0, 1)
+    assert (tally.inconsistent.total, tally.disagreement.total) == (1, Fraction(1, 2))
 
 
 @pytest.mark.parametrize(
@@ -57,8 +61,8 @@ def test_with_three_passes_an_item_differs_if_any_two_disagree_on_it():
 )
 def test_the_target_is_alpha_opt_less_beta_of_the_total(alpha, beta, errors, warned):
     adversary = lcasim.WholeKnapsack(INSTANCE, alpha, beta)
-    tally = Contest(adversary, scripted([1], [1]), 2).play(0, 1)
-    assert (tally.errors, len(tally.warnings)) == (errors, warned)
+    tally = Simulator(adversary, scripted([1], [1]), 2).play(0, 1)
+    assert (tally.errors, len(tally.warnings or ())) == (errors, warned)
 
 
 def test_a_ruling_between_the_bounds_on_opt_is_undecided_and_no_error():
@@ -67,7 +71,7 @@ def test_a_ruling_between_the_bounds_on_opt_is_undecided_and_no_error():
 
     adversary = lcasim.WholeKnapsack(Unproven(INSTANCE.profit, INSTANCE.weight, 7))
     for chosen, errors, undecided in (([2, 3], 1, 0), ([1], 0, 1), ([1, 2], 0, 0)):
-        tally = Contest(adversary, scripted(chosen, chosen), 2).play(0, 1)
+        tally = Simulator(adversary, scripted(chosen, chosen), 2).play(0, 1)
         assert (tally.errors, tally.undecided) == (errors, undecided)
         assert tally.ratio_min == Fraction(int(INSTANCE.profit[chosen].sum()), 16)
 
@@ -76,9 +80,14 @@ def test_a_plain_strategy_gets_one_run_for_each_item_in_each_pass():
     def best_two(oracle, query):
         return oracle.item.profit > oracle.probe(2).profit
 
-    tally = Contest(lcasim.WholeKnapsack(INSTANCE), best_two, 1).play(0, 1)
-    assert (tally.errors, tally.runs, tally.cost_sum, tally.ratio_min) == (0, 8, 8, 1)
-    assert Contest(lcasim.WholeKnapsack(INSTANCE), best_two, 0).play(0, 1).over_budget == 1
+    tally = Simulator(lcasim.WholeKnapsack(INSTANCE), best_two, 1).play(0, 1)
+    assert (tally.errors, tally.cost_mean.terms, tally.cost_mean.total, tally.ratio_min) == (
+        0,
+        8,
+        8,
+        1,
+    )
+    assert Simulator(lcasim.WholeKnapsack(INSTANCE), best_two, 0).play(0, 1).over_budget == 1
 
 
 MANY = lcasim.WholeKnapsack(lcasim.Knapsack(np.arange(1, 1001), np.ones(1000), 500))
@@ -105,22 +114,22 @@ def remembers(oracle):
     ],
 )
 def test_a_rule_that_looks_across_its_batch_is_stopped_in_every_trial(plan):
-    contest = Contest(MANY, lcasim.planner(plan), 0)
+    simulator = Simulator(MANY, lcasim.planner(plan), 0)
     for trial in range(10):
         with pytest.raises(lcasim.TrialError) as caught:
-            contest.play(trial, trial + 1)
+            simulator.play(trial, trial + 1)
         assert isinstance(caught.value.__cause__, RuleLooksAcross)
 
 
 def test_a_rule_that_remembers_its_batch_is_stopped():
     with pytest.raises(lcasim.TrialError, match="alone"):
-        Contest(MANY, lcasim.planner(remembers), 0).play(0, 5)
+        Simulator(MANY, lcasim.planner(remembers), 0).play(0, 5)
 
 
 def test_a_rule_may_use_the_shared_seed():
     plan = lcasim.planner(lambda oracle: lambda batch: oracle.hash(batch.index) < 0.4)
-    tally = Contest(MANY, plan, 0).play(0, 5)
-    assert (tally.inconsistent, tally.errors) == (0, 0)
+    tally = Simulator(MANY, plan, 0).play(0, 5)
+    assert (tally.inconsistent.total, tally.errors) == (0, 0)
 
 
 @pytest.mark.parametrize(
@@ -134,4 +143,4 @@ def test_a_rule_may_use_the_shared_seed():
 )
 def test_unlawful_planners_stop_the_run(plan, message):
     with pytest.raises(lcasim.TrialError, match=message):
-        Contest(MANY, lcasim.planner(plan), 10).play(0, 1)
+        Simulator(MANY, lcasim.planner(plan), 10).play(0, 1)

@@ -11,9 +11,9 @@ from matplotlib.figure import Figure
 from running import config, play
 
 import lcasim
+from lcasim.evaluate import evaluator_of
 from lcasim.report import figures
 from lcasim.report.escaping import file_stem, latex_text
-from lcasim.report.findings import findings
 from lcasim.report.terminal import summary
 
 HOSTILE = "=../<script>$x^$[bold]100% é\x1b[31m"
@@ -80,7 +80,7 @@ def test_no_latex_command_survives():
 
 
 def test_a_folder_holds_the_last_run_and_keeps_the_users_files(write, monkeypatch):
-    monkeypatch.setattr(figures, "render", lambda charts, title, formats=(): {"svg": b""})
+    monkeypatch.setattr(figures, "render", lambda *_: {"svg": b""})
     write("out/mine.svg", "")
     both = config(name="a b")
     both["experiment"] += config(name="A/B", target_error=0.3)["experiment"]
@@ -114,12 +114,12 @@ def test_the_columns_are_those_promised():
 
 
 def test_the_columns_of_a_whole_solution():
-    passes = iter(range(8))
+    script = [[0], [0], [0], [1], [0, 1], [0, 1], [0], None]
 
     @lcasim.planner
     def scripted(oracle):
-        chosen = [[0], [0], [0], [1], [0, 1], [0, 1], [0], None][next(passes)]
-        if chosen is None:
+        trial = int(oracle._seed._key[-2:-1])
+        if (chosen := script[2 * trial + oracle._run]) is None:
             oracle.probe(0)
         return lambda items: [index in chosen for index in items.index]
 
@@ -146,7 +146,7 @@ def test_the_columns_of_a_whole_solution():
 
 def test_the_findings_name_the_least_budget_and_the_distance_from_the_floor():
     rows = play(config(strategies=["pair-window", "coin"], budgets=[50, 0, 40], trials=1000)).rows
-    [finding] = findings(rows._record.experiments[0])
+    [finding] = evaluator_of(rows._record.experiments[0]).findings()
     (_, window), (_, coin) = finding.lines
     gap = rows[2]["error_rate"] - rows[2]["floor"]
     assert "from a budget of 23 " in finding.opening

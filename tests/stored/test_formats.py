@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 import lcasim
-from lcasim.experiment.store import FORMAT_VERSION, Store
+from lcasim.sweep.store import FORMAT_VERSION, Store
 
 
 @pytest.mark.parametrize("version", range(1, FORMAT_VERSION + 1))
@@ -27,5 +27,10 @@ def test_results_of_every_format_open_whole(version, tmp_path):
     assert "sample-greedy" in str(results)
     with Store(tmp_path) as store:
         for _, _, series, point in store.record().rows():
-            covered = store.cover(series.key, point.budget, range(point.tally.trials))
-            assert covered == (point.tally, [])
+            key = series.key + "/exact" * (not point.is_sampled)
+            stored, gaps = store.cover(key, point.budget, range(point.tally.trials))
+            assert (stored.errors, stored.costs, gaps) == (
+                point.tally.errors,
+                point.tally.costs,
+                [],
+            )

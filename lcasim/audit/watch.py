@@ -1,0 +1,56 @@
+"""Stand between a strategy and its oracle, and report each call."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from math import inf
+from typing import Any
+
+from lcasim.model.oracle import Oracle
+
+
+@dataclass(slots=True)
+class Call:
+    name: str
+    arguments: tuple[Any, ...] | None  # None where an attribute was read
+    keywords: dict[str, Any]
+    reply: Any  # or the exception that it raised
+    charge: int
+
+
+class Watched:
+    """Behaves as the oracle does. After `most_calls` it stands aside, which is ten times faster."""
+
+    def __init__(
+        self, oracle: Oracle, report: Callable[[Call], None], most_calls: float = inf
+    ) -> None:
+        self.__oracle = oracle
+        self.__report = report
+        self.__left = most_calls
+
+    @property  # type: ignore[misc]
+    def __class__(self) -> type:
+        return type(self.__oracle)  # so that isinstance still holds
+
+    def __getattr__(self, name: str) -> Any:
+        oracle, report = self.__oracle, self.__report
+        member = getattr(oracle, name)
+        if name.startswith("_") or not callable(member):
+            report(Call(name, None, {}, member, 0))
+            return member
+
+        def call(*arguments: Any, **keywords: Any) -> Any:
+            if self.__left <= 0:
+                setattr(self, name, member)
+                return member(*arguments, **keywords)
+            self.__left -= 1
+            before, reply = oracle.remaining, None
+            try:
+                reply = member(*arguments, **keywords)
+            except Exception as error:
+                reply = error
+                raise
+            finally:
+                report(Call(name, arguments, keywords, reply, before - oracle.remaining))
+            return reply
+
+        return call

@@ -1,0 +1,1 @@
+"""From TOML to checked experiments, and from their grids to rows."""

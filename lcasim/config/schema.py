@@ -1,0 +1,178 @@
+"""The keys of a config, and where configs are found. See docs/config.md."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+from os import PathLike
+from pathlib import Path
+from typing import Annotated, Any, Literal, TypeVar
+
+import numpy as np
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
+
+from lcasim.config.toml_text import MAX_CONFIG_BYTES, Place, parse_toml
+from lcasim.files.text import read_text
+from lcasim.model.errors import InputError, did_you_mean
+from lcasim.plugins.parameters import describe_fault
+
+MAX_TRIALS = 10**12
+MAX_PASSES = 10_000
+_Model = TypeVar("_Model", bound=BaseModel)
+
+
+def as_list(value: Any) -> list[Any]:
+    """A grid's values. One value stands for a list of one."""
+    if isinstance(value, np.ndarray) and value.ndim == 1:
+        return list(value.tolist())
+    return list(value) if isinstance(value, (list, tuple, range)) else [value]
+
+
+def _whole(value: Any) -> Any:
+    is_whole = isinstance(value, np.integer) or (isinstance(value, float) and value.is_integer())
+    return int(value) if is_whole else value
+
+
+def _share(value: Any) -> Any:
+    if isinstance(value, str):
+        top, _, bottom = value.partition("/")
+        if top.strip().isdecimal() and bottom.strip().isdecimal() and int(bottom):
+            return int(top) / int(bottom)
+    return float(value) if isinstance(value, Fraction) else value
+
+
+Seed = Annotated[int, BeforeValidator(_whole), Field(ge=0)]
+Trials = Annotated[int, BeforeValidator(_whole), Field(ge=1, le=MAX_TRIALS)]
+Passes = Annotated[int, BeforeValidator(_whole), Field(ge=1, le=MAX_PASSES)]
+ErrorRate = Annotated[float, BeforeValidator(_share), Field(ge=0, lt=1)]
+Several = Annotated[list[Any], BeforeValidator(as_list), Field(min_length=1)]
+
+
+class _Table(BaseModel):
+    model_config = ConfigDict(extra="forbid", strict=True, frozen=True, allow_inf_nan=False)
+
+
+class ExperimentTable(_Table):
+    name: Annotated[str, Field(min_length=1)] | None = None
+    title: str = ""
+    adversary: Several
+    strategies: Several
+    budgets: Several | None = None
+    target_error: ErrorRate | None = None
+    max_budget: Any = None
+    trials: Trials | None = None
+    precision: Annotated[float, Field(gt=0, le=1)] | None = None
+    passes: Annotated[list[Passes], BeforeValidator(as_list), Field(min_length=1)] | None = None
+    budget_axis: Literal["linear", "log"] | None = None
+    error_level: ErrorRate | None = None
+    exact: bool = False
+    baseline: Any = None
+
+
+class _TopTable(_Table):
+    title: str = ""
+    seed: Seed = 0
+    trials: Trials = 1000
+    experiment: Several
+
+
+class _Overrides(_Table):
+    seed: Seed | None
+    trials: Trials | None
+
+
+@dataclass(frozen=True)
+class Config:
+    title: str
+    seed: int
+    experiments: list[ExperimentTable]  # each with its name and its trials filled in
+    folder: Path  # relative paths start here
+    written: Mapping[str, Any]
+    place: Place
+    trials_override: int | None
+    notices: list[str]
+
+
+def bundled_configs() -> dict[str, Path]:
+    package = Path(__file__).parents[1]
+    in_checkout = (package.parent / "pyproject.toml").exists()
+    folder = (package.parent if in_checkout else package) / "configs"
+    return {path.stem: path for path in sorted(folder.glob("*.toml"))}
+
+
+def find_config(name: str | PathLike[str]) -> Path:
+    """A file by that name, or else the bundled config."""
+    path, bundled = Path(name), bundled_configs()
+    try:
+        if path.exists() and not path.is_dir():
+            return path
+        if str(name) in bundled:
+            return bundled[str(name)]
+        if (path / "experiment.toml").is_file():
+            return path / "experiment.toml"
+    except OSError as error:
+        raise InputError(f"{name}: {error.strerror}") from None
+    advice = did_you_mean(name, [*bundled, *Path().glob("*.toml")])
+    raise InputError(f"{name}: there is no such config file or bundled config. {advice}")
+
+
+def read_config(
+    source: str | PathLike[str] | Mapping[str, Any],
+    seed: int | None = None,
+    trials: int | None = None,
+) -> Config:
+    if isinstance(source, Mapping):
+        return checked_config(source, Path.cwd(), Place("the config"), seed, trials)
+    if not isinstance(source, (str, PathLike)):
+        raise InputError(f"a config is a path or a dict, but got {type(source).__name__}")
+    path = find_config(source)
+    notices: list[str] = []
+    text = read_text(path, MAX_CONFIG_BYTES, notices)
+    written = parse_toml(text, str(path))
+    config = checked_config(written, path.absolute().parent, Place(str(path), text), seed, trials)
+    config.notices.extend(notices)
+    return config
+
+
+def checked_config(
+    written: Mapping[str, Any], folder: Path, place: Place, seed: int | None, trials: int | None
+) -> Config:
+    top = _validated(_TopTable, written, place)
+    given = _validated(_Overrides, {"seed": seed, "trials": trials}, Place("the options"))
+    experiments: dict[str, ExperimentTable] = {}
+    for index, entry in enumerate(top.experiment):
+        here = place.of_experiment(index)
+        table = _validated(ExperimentTable, entry, here)
+        name = table.name or f"experiment-{index + 1}"
+        if name in experiments:
+            raise here.then("name").error(f"an earlier experiment is also named {name!r}")
+        filled = {"name": name, "trials": given.trials or table.trials or top.trials}
+        experiments[name] = table.model_copy(update=filled)
+    seed = top.seed if given.seed is None else given.seed
+    tables = list(experiments.values())
+    return Config(top.title, seed, tables, folder, written, place, given.trials, [])
+
+
+def _validated(model: type[_Model], table: Any, place: Place) -> _Model:
+    if not isinstance(table, Mapping):
+        raise place.then("experiment").error(f"expected a table of keys, but got {table!r}")
+    # A misspelt key also leaves a key missing, and the misspelling is the cause.
+    for key in table:
+        if key not in model.model_fields:
+            raise place.then(key).error(f"unknown key {key!r}. {_advice(key, model)}")
+    try:
+        return model.model_validate(dict(table))
+    except ValidationError as error:
+        fault = error.errors()[0]
+        key = fault["loc"][0]
+        if fault["type"] == "missing":
+            what = "an [[experiment]] table" if key == "experiment" else f"the key {key!r}"
+            raise place.error(f"{what} is missing") from None
+        raise place.then(key).error(describe_fault(str(key), fault)) from None
+
+
+def _advice(key: str, model: type[BaseModel]) -> str:
+    if model is ExperimentTable and key in _TopTable.model_fields:
+        return "It belongs at the top, above the first [[experiment]]."
+    if model is _TopTable and key in ExperimentTable.model_fields:
+        return "It belongs under an [[experiment]]."
+    return did_you_mean(key, model.model_fields)

@@ -1,0 +1,193 @@
+"""The record of a sweep: all that its tables, figures and page are drawn from.
+
+It is stored as JSON, so these fields are part of the stored format: a new one needs a default.
+"""
+
+import json
+from collections.abc import Iterator
+from typing import Annotated, Any
+
+from pydantic import BaseModel, Field, PlainSerializer, PlainValidator
+
+from lcasim.model.tally import Tally
+from lcasim.plugins.parameters import label
+from lcasim.record import migration
+
+_StoredTally = Annotated[
+    Tally,
+    PlainValidator(lambda value: value if isinstance(value, Tally) else Tally.from_json(value)),
+    PlainSerializer(Tally.to_json),
+]
+
+
+class Comparison(BaseModel):
+    """A row against the baseline's at the same budget."""
+
+    baseline: str
+    trials: int
+    only_strategy: int
+    only_baseline: int
+    difference: float
+    diff_low: float
+    diff_high: float
+    verdict: str
+
+
+class Point(BaseModel):
+    """One row's measurement."""
+
+    budget: int
+    tally: _StoredTally
+    ci_low: float
+    ci_high: float
+    ci_method: str
+    #: How many chances to stop the row had.
+    looks: int = 1
+    floor: float | None
+    comparison: Comparison | None = None
+    #: Why this row cannot be trusted.
+    faults: list[str] = Field(default_factory=list)
+
+    @property
+    def is_sampled(self) -> bool:
+        return self.tally.error_exact is None
+
+    @property
+    def error_rate(self) -> float:
+        tally = self.tally
+        return (
+            tally.errors / tally.trials if tally.error_exact is None else float(tally.error_exact)
+        )
+
+
+class Threshold(BaseModel):
+    """The least budget that reaches the target. None means that none up to `searched_to` did."""
+
+    budget: int | None
+    low: int
+    high: int | None
+    confidence: float  # with which the intervals of its curve hold together
+    searched_to: int
+    exponent: float | None = None
+    exponent_low: float | None = None
+    exponent_high: float | None = None
+
+
+class Series(BaseModel):
+    """One strategy setting against one adversary setting."""
+
+    strategy: str
+    params: dict[str, Any]
+    access: list[str]
+    passes: int | None  # for whole solutions
+    passes_vary: bool
+    bound_by_floor: bool
+    key: str  # of its blocks in the store
+    points: list[Point] = Field(default_factory=list)
+    threshold: Threshold | None = None
+    #: By their order. They are stored with the sweep's other notices.
+    notices: dict[int, str] = Field(default_factory=dict, exclude=True)
+
+    @property
+    def has_faults(self) -> bool:
+        return any(point.faults for point in self.points)
+
+    @property
+    def label(self) -> str:
+        passes = {"passes": self.passes} if self.passes_vary else {}
+        return label(self.strategy, self.params | passes)
+
+
+class SettingRecord(BaseModel):
+    """One adversary setting of an experiment."""
+
+    adversary: str
+    params: dict[str, Any]
+    n: int
+    whole: bool
+    minimize: bool = False
+    note: str
+    #: The error that counts as success, and the least budget at which the floor allows it.
+    target: float
+    floor_budget: int | None
+    floor_curve: list[tuple[int, float]]
+    series: list[Series]
+
+    @property
+    def label(self) -> str:
+        return label(self.adversary, self.params)
+
+    @property
+    def points(self) -> list[Point]:
+        return [point for series in self.series for point in series.points]
+
+    @property
+    def params_but_n(self) -> dict[str, Any]:
+        return {key: value for key, value in self.params.items() if key != "n"}
+
+
+class ExperimentRecord(BaseModel):
+    name: str
+    title: str
+    budget_axis: str
+    evaluator: str
+    baseline: bool = False
+    settings: list[SettingRecord]
+
+    def rows(self) -> Iterator[tuple[SettingRecord, Series, Point]]:
+        return ((one, s, point) for one in self.settings for s in one.series for point in s.points)
+
+    def curves(self) -> list[list[tuple[SettingRecord, Series]]]:
+        """The series grouped so that only n differs within a group."""
+        groups: dict[str, list[tuple[SettingRecord, Series]]] = {}
+        for setting in self.settings:
+            for series in setting.series:
+                key = json.dumps([setting.adversary, setting.params_but_n, series.label])
+                groups.setdefault(key, []).append((setting, series))
+        return list(groups.values())
+
+
+class ClaimRecord(BaseModel):
+    """The verdict on one claim of the paper."""
+
+    name: str
+    statement: str
+    evidence: list[str]
+    basis: str
+    verdict: str
+    expected: str
+
+
+class SweepRecord(BaseModel):
+    title: str
+    seed: int
+    versions: dict[str, str]
+    #: The config as it was written, and what is needed to read it again.
+    config_text: str
+    config_origin: str
+    config_folder: str
+    config_json: str | None = None  # for a dict that holds only names and numbers
+    trials_override: int | None = None
+    complete: bool = True
+    experiments: list[ExperimentRecord] = Field(default_factory=list)
+    #: Something may be wrong with a number.
+    warnings: list[str] = Field(default_factory=list)
+    #: Something was skipped or adjusted.
+    notices: list[str] = Field(default_factory=list)
+    claims: list[ClaimRecord] = Field(default_factory=list)
+    #: Where a user's code raised: experiment, setting and series by place, then budget and trial.
+    failure: tuple[int, int, int, int, int] | None = None
+    failure_is_exact: bool = False
+
+    def rows(self) -> Iterator[tuple[ExperimentRecord, SettingRecord, Series, Point]]:
+        """In the order of results.csv."""
+        return ((experiment, *row) for experiment in self.experiments for row in experiment.rows())
+
+    # Python's own JSON keeps a path that is not UTF-8, which pydantic's refuses.
+
+    def to_json(self) -> str:
+        return json.dumps(self.model_dump())
+
+    @classmethod
+    def from_json(cls, text: str) -> "SweepRecord":
+        return cls.model_validate(migration.record(json.loads(text)))

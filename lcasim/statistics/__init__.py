@@ -1,0 +1,1 @@
+"""Intervals, stopping rules and tests. All are pure functions of counts."""

@@ -1,0 +1,29 @@
+"""Stopping rules under which an interval stays valid."""
+
+from dataclasses import dataclass
+
+from lcasim.statistics.intervals import RISK, interval
+
+
+@dataclass(frozen=True)
+class Look:
+    """A number of trials, fixed in advance, at which a row may stop.
+
+    The looks of a row share the risk between them. By the union bound their intervals then all
+    hold together, so the one at which the row stops holds, whatever the reason for stopping.
+    """
+
+    trials: int
+    share: float = 1.0
+
+    def interval(self, errors: int, risk: float = RISK) -> tuple[float, float]:
+        return interval(errors, self.trials, risk * self.share)
+
+    @property
+    def method(self) -> str:
+        return "clopper-pearson" if self.share == 1 else "clopper-pearson-bonferroni"
+
+
+def sizes_below(trials: int, first: int, growth: int) -> list[int]:
+    """A geometric sequence, as far as it stays below `trials`."""
+    return [size for step in range(64) if (size := first * growth**step) < trials]

@@ -1,0 +1,1 @@
+"""Play blocks of trials on workers, and store their tallies."""

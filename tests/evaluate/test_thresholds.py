@@ -1,0 +1,88 @@
+"""The search for the least budget that reaches a target error."""
+
+from math import ceil
+
+import numpy as np
+import pytest
+from running import config, play
+
+import lcasim
+from lcasim.evaluate.threshold import fit_exponent
+from lcasim.record.schema import Threshold
+
+
+def search(adversary, strategy, target, **keys):
+    given = config(adversary=adversary, strategies=[strategy], target_error=target, **keys)
+    return play(given).rows
+
+
+@pytest.mark.parametrize(
+    ("adversary", "strategy", "target", "share"),
+    [("or-exact", "or-minimax", "1/3", 0.5), ("random-pair", "pair-optimal", 0.2, 0.2249)],
+)
+def test_the_lower_bounds_grow_linearly(adversary, strategy, target, share):
+    rows = search({"name": adversary, "n": [10**3, 10**12]}, strategy, target, trials=2000)
+    for row in rows.thresholds:
+        assert row["budget_low"] <= share * row["n"] <= row["budget_high"]
+        assert row["budget"] == pytest.approx(share * row["n"], rel=0.15)  # about 3 sigma
+        assert 0.97 < row["exponent_low"] <= row["exponent"] <= row["exponent_high"] < 1.03
+
+
+def test_samples_do_not_grow_with_n():
+    rows = search({"name": "or-exact", "n": [100, 10**9]}, "lca-kp", 0.3)
+    assert [(row["budget"], row["exponent"]) for row in rows.thresholds] == [(1, 0), (1, 0)]
+
+
+def test_a_sharp_threshold_is_found_exactly():
+    [row] = search({"name": "or-adaptive", "n": 123_457}, "or-scan", 0.4).thresholds
+    assert (row["budget_low"], row["budget"], row["budget_high"]) == (123_456,) * 3
+
+
+def test_it_says_so_when_no_budget_reaches_the_target():
+    rows = search({"name": "or-exact", "n": [10, 20]}, "coin", 0.1, max_budget="100%")
+    assert [(r["budget"], r["exponent"], r["searched_to"]) for r in rows.thresholds] == [
+        (None, None, 10),
+        (None, None, 20),
+    ]
+    assert "at no budget up to 10" in rows.notices[0]
+
+
+def test_a_target_of_zero_has_no_upper_bound():
+    rows = search({"name": "or-exact", "n": 10}, "or-scan", 0)
+    assert (rows.thresholds[0]["budget"], rows.thresholds[0]["budget_high"]) == (9, None)
+    assert "no upper bound" in rows.notices[0]
+
+
+class Ramp(lcasim.Adversary):
+    """The error at budget q is 1 − q/n, on the same draws for every q."""
+
+    def __init__(self, n):
+        self.n = n
+        self.instance = lcasim.SparseKnapsack(n, 1, (0, 1), {})
+
+    def draw(self, rng):
+        query = int(rng.random() * self.n)
+        return lcasim.Case(self.instance, [query], lambda _, answers: answers[query])
+
+
+def test_the_interval_covers_the_true_threshold():
+    sizes = list(range(300, 340))
+    rows = search({"name": Ramp, "n": sizes}, lambda o, query: query < o.budget, 0.25, trials=150)
+    errors = [row["budget"] - ceil(0.75 * row["n"]) for row in rows.thresholds]
+    assert min(errors) < 0 < max(errors)
+    for row in rows.thresholds:
+        assert row["budget_low"] <= ceil(0.75 * row["n"]) <= row["budget_high"] <= 1.2 * row["n"]
+
+
+def test_the_exponent_is_the_least_squares_slope_and_its_interval_is_the_range():
+    sizes, budgets = [10, 1000, 10**4], [4, 30, 110]
+    found = [
+        Threshold(budget=b, low=b // 2, high=2 * b, searched_to=0, confidence=0.95) for b in budgets
+    ]
+    fit_exponent(sizes, found)
+    corners = np.array(np.meshgrid(*([b // 2, 2 * b] for b in budgets))).reshape(3, -1)
+    slopes = np.polyfit(np.log(sizes), np.log(corners), 1)[0]
+    assert found[0].exponent == pytest.approx(np.polyfit(np.log(sizes), np.log(budgets), 1)[0])
+    assert (found[0].exponent_low, found[0].exponent_high) == pytest.approx(
+        (slopes.min(), slopes.max())
+    )

@@ -1,0 +1,161 @@
+"""Running again plays only what is missing, and never mixes old tallies with new code."""
+
+import sqlite3
+from contextlib import closing
+from pathlib import Path
+
+import pytest
+from running import config, play
+
+import lcasim
+from lcasim.evaluate.evaluation import Progress
+from lcasim.plugins import fingerprints
+from lcasim.sweep import scheduler
+from lcasim.sweep.store import Store
+
+STORE = Path("out/tallies.sqlite")
+
+
+def edit_store(statement):
+    with closing(sqlite3.connect(STORE)) as db, db:
+        db.execute(statement)
+
+
+def test_only_what_is_missing_is_played(write):
+    assert play(config(), "out").played == 200
+    for changed, missing in [
+        (config(), 0),
+        (config(trials=350), 150),
+        (config(), 0),
+        (config(budgets=[20, 10]), 200),
+        (config(strategies=["coin", "pair-window"], budgets=[10, 20], name="renamed"), 400),
+        (config(adversary={"n": 101, "name": "random-pair"}), 0),
+        (config(trials=120), 120),
+        (config(trials=350), 0),
+        (config() | {"seed": 2}, 200),
+    ]:
+        again = play(changed, "out")
+        assert (again.played, again.csv) == (missing, play(changed).csv)
+    assert play(config(), "out", fresh=True).played == 200
+
+
+def test_the_result_does_not_depend_on_the_blocks(monkeypatch):
+    whole = config(
+        adversary={"name": "pisinger", "n": 200},
+        strategies=["sample-greedy"],
+        trials=70,
+        precision=0.3,
+    )
+    expected = play(whole).csv
+    monkeypatch.setattr(scheduler, "_FIRST_BLOCK_SECONDS", 0)
+    monkeypatch.setattr(scheduler, "_BLOCK_SECONDS", 0.003)
+    assert play(whole).csv == expected
+
+
+@pytest.mark.parametrize("edited", ["mine.py", "beside.py", "data.txt"])
+def test_an_edited_strategy_is_played_again(write, edited):
+    write("data.txt", "True")
+    write("beside.py", "ANSWER = True")
+    write(
+        "mine.py",
+        """
+        from pathlib import Path
+        DATA = Path(__file__).with_name("data.txt").read_text() != "False"
+        def f(oracle, query):
+            import beside
+            return True and beside.ANSWER and DATA
+        """,
+    )
+    mine = config(strategies=["mine.py:f"])
+    assert play(mine, "out").rows[0]["errors"] < 150
+    assert play(mine, "out").played == 0
+    write(edited, Path(edited).read_text().replace("True", "False"))
+    assert play(mine, "out").rows[0]["errors"] == 200
+
+
+def test_functions_made_on_the_spot_are_told_apart_by_what_they_hold(write):
+    def saying(answer):
+        return config(strategies=[lambda oracle, query: answer])
+
+    assert play(saying(True), "out").rows[0]["errors"] < 150
+    assert play(saying(True), "out").played == 0
+    assert play(saying(False), "out").rows[0]["errors"] == 200
+
+
+def test_a_changed_instance_file_is_played_again(write):
+    adversary = {"name": "knapsack-file", "path": "items.txt"}
+    given = config(adversary=adversary, strategies=["read-all"], trials=2)
+    for profit in (5, 6):
+        write("items.txt", f"2 10\n{profit} 7\n3 7\n")
+        assert play(given, "out").rows[0]["opt_low"] == profit
+
+
+def test_another_version_of_lcasim_is_played_again(write, monkeypatch):
+    play(config(), "out")
+    newer = fingerprints.environment() | {"lcasim": "99"}
+    monkeypatch.setattr(fingerprints, "environment", lambda: newer)
+    assert play(config(), "out").played == 200
+
+
+def test_an_interrupted_run_reports_all_that_is_stored(write):
+    class Impatient(Progress):
+        def update(self, tasks, ended, played):
+            if played:
+                raise KeyboardInterrupt
+
+    play(config(budgets=[30]), "out")
+    rows = play(config(budgets=[10, 20, 30]), "out", progress=Impatient()).rows
+    assert [row["budget"] for row in rows] == [10, 30]
+    assert not lcasim.load("out").complete
+
+
+def test_a_second_run_into_the_same_folder_is_refused(write):
+    with Store(Path("out")), pytest.raises(lcasim.InputError, match="another run is using out"):
+        play(config(), "out")
+    assert play(config(), "out").played == 200
+
+
+@pytest.mark.parametrize(
+    ("harm", "message"),
+    [
+        (lambda: STORE.write_bytes(b"no database" * 99), "is damaged"),
+        (lambda: STORE.write_bytes(STORE.read_bytes()[:5000]), "is damaged"),
+        (lambda: edit_store("UPDATE blocks SET tally = replace(tally, '200', '201')"), "checksum"),
+        (lambda: edit_store("PRAGMA user_version = 99"), "newer than this lcasim"),
+    ],
+)
+def test_a_store_that_cannot_be_trusted_is_refused_and_left_alone(write, harm, message):
+    play(config(), "out")
+    harm()
+    before = STORE.read_bytes()
+    with pytest.raises(lcasim.InputError, match=message):
+        play(config(), "out")
+    assert STORE.read_bytes() == before
+
+
+def test_a_full_disk_gets_a_message_and_what_was_stored_stays(write, monkeypatch):
+    play(config(), "out")
+    connect = sqlite3.connect
+
+    def connect_with_no_room(*arguments, **options):
+        db = connect(*arguments, **options)
+        db.execute("PRAGMA max_page_count = 1")  # SQLite then fails as it does on a full disk
+        return db
+
+    with monkeypatch.context() as patch, pytest.raises(lcasim.InputError, match="may be full"):
+        patch.setattr(sqlite3, "connect", connect_with_no_room)
+        play(config(budgets=range(90), trials=5), "out")
+    assert play(config(), "out").played == 0
+
+
+def test_a_file_that_cannot_be_written_keeps_its_old_content(write, monkeypatch):
+    def no_room(descriptor):
+        raise OSError(28, "No space left on device")
+
+    write("out/results.csv", "the old results")
+    monkeypatch.setattr("os.fsync", no_room)
+    with pytest.raises(lcasim.InputError, match=r"results\.csv: No space left"):
+        lcasim.run(config(), "out", progress=False)
+    assert Path("out/results.csv").read_text() == "the old results"
+    assert not list(Path("out").glob("*.part"))
+    assert lcasim.load("out")[0]["trials"] == 200
