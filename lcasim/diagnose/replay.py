@@ -19,7 +19,7 @@ from lcasim.config.plan import Pairing, plan
 from lcasim.config.schema import checked_config
 from lcasim.config.toml_text import Place, parse_toml
 from lcasim.model.adversary import Case, Verdict
-from lcasim.model.cases import listed_cases
+from lcasim.model.cases import possible_cases
 from lcasim.model.errors import InputError, TrialError, user_traceback
 from lcasim.model.oracle import Instance
 from lcasim.model.randomness import TrialSeed
@@ -194,7 +194,7 @@ class _Narrated(Simulator):
     def tell(self, trial: int, is_exact: bool) -> None:
         say, seed = self._say, TrialSeed(self.root, trial)
         try:
-            listing = islice(listed_cases(self.adversary), trial, None) if is_exact else None
+            listing = islice(possible_cases(self.adversary), trial, None) if is_exact else None
             case = next(listing)[1] if listing else self.draw(seed)
             say(f"\nThe hidden instance\n  {_indented(case.instance.describe())}")
             shown = case.instance.describe()

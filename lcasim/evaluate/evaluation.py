@@ -1,7 +1,6 @@
 """Evaluate a config from end to end, and keep its record however that ends."""
 
 import shlex
-import sys
 from contextlib import closing
 from functools import partial
 
@@ -44,8 +43,9 @@ class Evaluation:
     def __init__(self, config: Config, risk: float = RISK) -> None:
         for index, table in enumerate(config.experiments):
             chosen_by(table).check(table, config.place.of_experiment(index))
-        modules.drop_outdated()
-        self._config, self._plan = config, plan(config)
+        modules.forget_noted_imports()
+        with modules.noting_imports():
+            self._config, self._plan = config, plan(config)
         self._blank = partial(Recording, config, self._plan, risk)
         self._recording = self._blank()
         self.played = 0
@@ -66,9 +66,9 @@ class Evaluation:
         scheduler = Scheduler(
             store, freshness, workers, audit_seconds, partial(progress.update, tasks)
         )
-        imported = set(sys.modules)
         try:
-            with closing(workers):
+            with closing(workers), modules.noting_imports():
+                progress.update(tasks, 0, 0)
                 stored = (s for s in users if freshness.is_stored(s.pairing))
                 scheduler.replay_stored((s.pairing, s.plan.budgets) for s in stored)
                 scheduler.run(recording.tasks())
@@ -80,7 +80,6 @@ class Evaluation:
             raise self._explain(failure, record, store) from failure.error.__cause__
         finally:
             progress.end()
-            modules.note_imported_by_trials(imported)
         for subject in users:
             freshness.note_state_after(subject.pairing)
         self.played = scheduler.played

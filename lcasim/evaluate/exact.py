@@ -11,7 +11,7 @@ from lcasim.config.schema import ExperimentTable
 from lcasim.config.toml_text import Place
 from lcasim.evaluate.evaluator import Evaluator, Subject
 from lcasim.model.adversary import Adversary
-from lcasim.model.cases import NotExact, listed_cases, require_certainty, simplest
+from lcasim.model.cases import NotExact, possible_cases, require_certainty, simplest
 from lcasim.model.errors import InputError
 from lcasim.plugins.finder import Setting, users_code
 from lcasim.record.schema import ExperimentRecord, Point
@@ -81,7 +81,7 @@ def count_cases(adversary: Adversary) -> tuple[int, Fraction]:
     """How many cases there are, and the sum of their probabilities."""
     chances: Counter[Any] = Counter()
     deadline, listed = process_time() + _COUNTING_SECONDS, 0
-    for listed, (chance, _) in enumerate(listed_cases(adversary), 1):
+    for listed, (chance, _) in enumerate(possible_cases(adversary), 1):
         chances[chance] += 1
         if listed > MAX_CASES or process_time() > deadline:
             _require_few(adversary, chances, listed)

@@ -49,9 +49,7 @@ def least_budget_allowed(adversary: Setting, target: float) -> int | None:
         while not allows(high):
             if high >= MAX_BUDGET:
                 return None
-            high = (
-                min(MAX_BUDGET, 2 * high if high >= adversary.made.n else adversary.made.n - 1) or 1
-            )
+            high = min(MAX_BUDGET, max(2 * high, adversary.made.n - 1, 1))
         return bisect_left(range(high), True, key=allows)
     except (LookupError, InputError):  # a floor need only be right at the budgets that are run
         return None

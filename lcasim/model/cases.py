@@ -60,6 +60,11 @@ def _checked(name: str, entries: Iterable[Any]) -> Iterator[tuple[Any, Case]]:
         yield chance, case
 
 
+def possible_cases(adversary: Adversary) -> Iterator[tuple[Any, Case]]:
+    """Those that can be drawn. In an exact row, trial t is the t-th of these."""
+    return (entry for entry in listed_cases(adversary) if entry[0])
+
+
 def simplest(number: Any, tolerance: float = 1e-14) -> Fraction:
     """A rational as it is. For a float, the small fraction that it stands for, or its own value."""
     if isinstance(number, Rational):

@@ -118,8 +118,8 @@ class Setting:
 
     @cached_property
     def imported(self) -> inputs.Inputs:
-        """The caller's own modules that it uses, as they were when they were imported."""
-        return {} if self.plugin.files else modules.as_imported(self.reach.modules)
+        """The local modules that it uses, as they were when they were imported."""
+        return modules.as_imported(self.reach.modules)
 
     @cached_property
     def fingerprint(self) -> str:

@@ -32,7 +32,7 @@ _OUTPUTS = (
     *(type(threading.Lock()), type(threading.RLock())),
 )
 _IMPORTS_BY_NAME = {"import_module", "__import__", "modules"}
-_LOOKS_UP_BY_NAME = {"getattr", "vars", "__dict__", "attrgetter", "eval", "exec", *_IMPORTS_BY_NAME}
+_LOOKS_UP_BY_NAME = {"getattr", "vars", "__dict__", "attrgetter", "eval", "exec"}
 
 
 def digest(*parts: object) -> str:
@@ -210,12 +210,13 @@ def globals_used(function: FunctionType, modules: set[str] | None = None) -> dic
     waiting = [(name, scope[name]) for name in wanted if name in scope]
     # It may import, as it runs, a module that the caller has imported already.
     importable = {name for code in codes for name in _imports_in(code) if is_callers(name)}
-    importable |= local_modules() if _IMPORTS_BY_NAME & names.keys() else set()
-    waiting += [(name, sys.modules[name]) for name in sorted(importable) if name in sys.modules]
+    waiting += [(name, sys.modules[name]) for name in sorted(importable)]
+    unnamed = local_modules() - importable if _IMPORTS_BY_NAME & names.keys() else set()
+    waiting += [(f"<{name}>", sys.modules[name]) for name in sorted(unnamed)]
     used, opened = {}, set()
     for place, value in waiting:
         is_local_module = isinstance(value, ModuleType) and is_local(value.__name__)
-        if not is_local_module or _LOOKS_UP_BY_NAME & names.keys():
+        if not is_local_module or (_LOOKS_UP_BY_NAME & names.keys() and place[0] != "<"):
             used[place] = value
         elif value.__name__ not in opened:
             opened.add(value.__name__)

@@ -1,15 +1,16 @@
 """The user's own modules that this process has imported, which may be older than their files."""
 
 import sys
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from types import ModuleType
 
 from lcasim.plugins.inputs import Inputs, digest_of, is_local_path
 
 #: By name: the module's spec, which a reload replaces, and the digest of its file at first sight.
 _FIRST_SEEN: dict[str, tuple[object, str]] = {}
-#: Those that were first imported during trials. No variable of the user's refers to them.
-_IMPORTED_BY_TRIALS: set[str] = set()
+#: Those that were first imported while a sweep loaded or played a user's code.
+_IMPORTED_BY_SWEEPS: set[str] = set()
 
 
 def is_local(module_name: str | None) -> bool:
@@ -48,17 +49,21 @@ def as_imported(names: Iterable[str]) -> Inputs:
     return inputs
 
 
-def note_imported_by_trials(before: Iterable[str]) -> None:
-    new = {name for name in sys.modules.keys() - before if is_callers(name)}
-    _IMPORTED_BY_TRIALS.update(new)
-    as_imported(new)
+@contextmanager
+def noting_imports() -> Iterator[None]:
+    before = set(sys.modules)
+    try:
+        yield
+    finally:
+        _IMPORTED_BY_SWEEPS.update(filter(is_callers, sys.modules.keys() - before))
 
 
-def drop_outdated() -> None:
-    """If what trials imported has been edited, let the next trials import it all again."""
-    if any(digest_of(file) != digest for file, digest in as_imported(_IMPORTED_BY_TRIALS).items()):
-        for name in _IMPORTED_BY_TRIALS:
-            parent, _, last = name.rpartition(".")
-            if sys.modules.pop(name, None) and parent in sys.modules:
-                vars(sys.modules[parent]).pop(last, None)
-        _IMPORTED_BY_TRIALS.clear()
+def forget_noted_imports() -> None:
+    """So that the next sweep runs those files as they are now, and sees what they read."""
+    held = {v.__name__ for v in vars(sys.modules["__main__"]).values() if isinstance(v, ModuleType)}
+    for name in _IMPORTED_BY_SWEEPS - held:  # the caller may have imported one since
+        parent, _, last = name.rpartition(".")
+        if parent not in held:
+            sys.modules.pop(name, None)
+            getattr(sys.modules.get(parent), "__dict__", {}).pop(last, None)
+    _IMPORTED_BY_SWEEPS.clear()

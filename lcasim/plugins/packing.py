@@ -6,7 +6,7 @@ import sys
 from collections.abc import Callable
 from contextlib import ExitStack
 from dataclasses import dataclass
-from functools import lru_cache, partial
+from functools import cached_property, lru_cache, partial
 from importlib import import_module
 from typing import Any
 
@@ -85,12 +85,21 @@ def _cached_anew(function: Any, options: dict[str, Any]) -> Any:
     return lru_cache(**options)(function)
 
 
+def _cached_property(function: Any, name: str | None) -> Any:
+    made = cached_property(function)
+    made.attrname = name
+    return made
+
+
 class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
-    """cloudpickle sends a cached function by name, even where the other side has no such name."""
+    """cloudpickle sends a cached function by name, even where the other side has no such name.
+    And in Python 3.11 a cached property holds a lock, which cannot be sent."""
 
     def reducer_override(self, thing: Any) -> Any:
         if isinstance(thing, fingerprints.CACHED_FUNCTION):
             by_value = {"__main__", *cloudpickle.list_registry_pickle_by_value()}
             if thing.__module__ in by_value or "<locals>" in thing.__qualname__:
                 return _cached_anew, (thing.__wrapped__, thing.cache_parameters())
+        if type(thing) is cached_property:
+            return _cached_property, (thing.func, thing.attrname)
         return super().reducer_override(thing)

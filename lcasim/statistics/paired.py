@@ -3,7 +3,7 @@
 `first` and `second` count the trials in which only that one erred. No others tell the two apart.
 """
 
-from math import sqrt
+from math import prod, sqrt
 
 from lcasim.statistics.intervals import RISK, interval
 
@@ -18,7 +18,8 @@ def difference_interval(
     """
     p, q = first / trials, second / trials
     (p_low, p_high), (q_low, q_high) = interval(first, trials, risk), interval(second, trials, risk)
-    opposition = sqrt(p * q / ((1 - p) * (1 - q))) if p and q else 0.0
+    # Half a trial is added to each count, or a count of 0 would say nothing of the correlation.
+    opposition = sqrt(prod((k + 0.5) / (trials - k + 0.5) for k in (first, second)))
 
     def margin(a: float, b: float) -> float:
         return sqrt(a * a + b * b + 2 * opposition * a * b)

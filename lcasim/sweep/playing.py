@@ -12,8 +12,8 @@ from typing import Any
 from lcasim.audit import passive
 from lcasim.audit.state import generators_reached
 from lcasim.model.adversary import Case
-from lcasim.model.cases import NotExact, WatchedSeed, listed_cases, simplest
-from lcasim.model.errors import CannotRun, TrialError
+from lcasim.model.cases import NotExact, WatchedSeed, possible_cases, simplest
+from lcasim.model.errors import CannotRun, InputError, TrialError
 from lcasim.model.randomness import TrialSeed
 from lcasim.model.tally import Tally
 from lcasim.model.trial import Simulator
@@ -55,7 +55,10 @@ class Played:
         for trial in erred:
             bits[(trial - first) >> 3] |= 1 << ((trial - first) & 7)
         self.erred |= int.from_bytes(bits, "little") << self.tally.trials
-        self.tally += tally
+        try:
+            self.tally += tally
+        except InputError as error:  # they have too many metrics between them
+            raise TrialError(str(error), first) from None
 
 
 def signature(tally: Tally) -> str:
@@ -150,7 +153,7 @@ def play_exact(simulator: Simulator, cases: range, seconds: float, audit: Audit)
             seed.require_unused()
             yield case, seed
 
-    wanted = islice(listed_cases(simulator.adversary), cases.start, cases.stop)
+    wanted = islice(possible_cases(simulator.adversary), cases.start, cases.stop)
     for chance, group in groupby(wanted, key=lambda entry: entry[0]):
         # Listing starts from the first case each time, and that must not be most of the work.
         deadline = deadline or monotonic() + seconds + 8 * (monotonic() - started)

@@ -5,6 +5,7 @@ import pytest
 from running import config, play
 from scipy import stats
 
+import lcasim
 from lcasim.evaluate.precision import looks_for_precision
 from lcasim.statistics.looks import Look
 
@@ -59,7 +60,40 @@ def test_an_honest_optimal_strategy_on_a_large_grid_gets_none():
     assert rows.warnings == []
 
 
+def test_a_floor_that_never_allows_the_target_has_no_least_budget():
+    rows = play(config(adversary=Misses(0.4), strategies=["always-yes"])).rows
+    assert rows[0]["floor"] == 0.4
+    assert "The floor allows" not in str(rows)
+
+
 def test_a_floor_that_does_not_bind_the_access_gives_no_warning():
     rows = play(config(adversary={"name": "or-exact", "n": 99}, strategies=["or-totals"])).rows
     assert rows[0]["errors"] == 0 < rows[0]["floor"]
     assert rows.warnings == []
+
+
+class Misses(lcasim.Adversary):
+    """Yes errs with probability 1/2, but the floor claims more."""
+
+    n = 2
+
+    def __init__(self, claimed: float):
+        self.floor = lambda budget: claimed
+
+    def draw(self, rng):
+        right = rng.random() < 0.5
+        return lcasim.Case(lcasim.SparseKnapsack(2, 1, (1, 1), {}), [0], lambda *_: right)
+
+
+@pytest.mark.parametrize(
+    ("keys", "warned"), [({}, True), ({"budgets": range(100)}, False), ({"precision": 1e-3}, False)]
+)
+def test_the_floor_warning_allows_for_the_number_of_rows_and_of_looks(keys, warned):
+    adversary = Misses(0.5)
+    given = config(adversary=adversary, strategies=["always-yes"], trials=130)
+    errors = play(given).rows[0]["errors"]
+    # One row with one look is surely below this floor, at a risk of 10^-4, but only just.
+    claimed = stats.beta.isf(0.6e-4, errors + 1, 130 - errors)
+    adversary.floor = lambda budget: claimed
+    given["experiment"][0] |= keys
+    assert bool(play(given).rows.warnings) == warned

@@ -4,6 +4,7 @@ from math import ceil
 
 import numpy as np
 import pytest
+from matplotlib.figure import Figure
 from running import config, play
 
 import lcasim
@@ -86,3 +87,40 @@ def test_the_exponent_is_the_least_squares_slope_and_its_interval_is_the_range()
     assert (found[0].exponent_low, found[0].exponent_high) == pytest.approx(
         (slopes.min(), slopes.max())
     )
+
+
+def test_a_curves_risk_is_split_among_its_sizes():
+    def width(sizes):
+        rows = search({"name": Ramp, "n": sizes}, lambda o, query: query < o.budget, 0.25)
+        return rows.thresholds[0]["budget_high"] - rows.thresholds[0]["budget_low"]
+
+    assert width(list(range(1000, 1016))) > 1.1 * width([1000])
+
+
+def dips(oracle, query, *, start, stop):
+    return start <= oracle.budget < stop
+
+
+@pytest.mark.parametrize(("start", "stop"), [(300, 700), (2, 3), (5, 9)])
+def test_a_dip_between_two_rungs_is_found_and_said_to_be_one(start, stop):
+    rows = search({"name": Ramp, "n": 9}, {"name": dips, "start": start, "stop": stop}, 0.2)
+    [row] = rows.thresholds
+    assert (row["budget_low"], row["budget"], row["budget_high"]) == (start,) * 3
+    assert "not monotone" in rows.notices[0]
+
+
+def test_an_interval_is_never_inverted():
+    rows = search({"name": Ramp, "n": 9}, {"name": dips, "start": 300, "stop": 400}, 0.2)
+    assert (rows.thresholds[0]["budget"], rows.thresholds[0]["budget_high"]) == (None, None)
+    [bar] = rows.plot(Figure().add_subplot()).collections[0].get_segments()
+    assert bar[0, 1] <= bar[1, 1]
+
+
+def test_a_search_ends_below_a_budget_that_cannot_be_simulated():
+    def gives_up(oracle, query):
+        if oracle.budget > 100:
+            raise lcasim.CannotRun("too dear")
+        return False
+
+    rows = search({"name": Ramp, "n": 9}, gives_up, 0.2)
+    assert (rows.thresholds[0]["searched_to"], "too dear" in rows.notices[0]) == (64, True)

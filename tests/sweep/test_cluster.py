@@ -1,6 +1,7 @@
 """A real Dask scheduler and real workers, on 127.0.0.1."""
 
 import json
+import logging
 import os
 import socket
 import subprocess
@@ -56,7 +57,7 @@ def test_files_reach_workers_that_cannot_read_them_and_the_bytes_are_the_same(da
     }
 
     class Deleter(Progress):
-        def progress(self, done, expected):  # this comes before the first block is sent
+        def update(self, tasks, ended, played):  # this comes before the first block is sent
             for name in files:
                 Path(name).unlink(missing_ok=True)
 
@@ -72,6 +73,14 @@ def test_files_reach_workers_that_cannot_read_them_and_the_bytes_are_the_same(da
     )["experiment"]
     expected = play(given).csv
     assert play(given, scheduler=dask[0], progress=Deleter()).csv == expected
+
+
+def test_dasks_logging_is_left_as_it_was(dask):
+    import distributed  # noqa: F401  (its import sets the level)
+
+    level = logging.getLogger("distributed").level
+    play(config(), scheduler=dask[0])
+    assert logging.getLogger("distributed").level == level < logging.CRITICAL
 
 
 def test_a_strategy_that_raises_on_a_worker_shows_its_own_line(dask, write):

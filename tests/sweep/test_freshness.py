@@ -1,0 +1,203 @@
+"""An edit reaches the result however the file was read, and nothing else is played again."""
+
+import importlib
+import os
+import shutil
+import sqlite3
+import sys
+from contextlib import closing
+from pathlib import Path
+
+import pytest
+from running import config, play
+
+YES_IS_RIGHT = {"name": "or-exact", "n": 10, "p_one": 0}
+# The edit matters only from trial 16 on, so that replaying the first trials cannot find it.
+RARELY = """
+    from pathlib import Path
+    import functools, importlib, os, sqlite3, sys, numpy
+    from concurrent.futures import ThreadPoolExecutor
+    LOG = open("log.txt", "a")
+    {top}
+    def f(oracle, query):
+        print(query, file=LOG, flush=True)
+        return oracle.hash(0) > 0.02 or bool({read})
+"""
+
+
+def mine(*strategies, **keys):
+    return config(**{"adversary": YES_IS_RIGHT, "strategies": strategies or "mine.py:f"} | keys)
+
+
+def errors(done):
+    return [row["errors"] for row in done.rows]
+
+
+def edit(path):
+    Path(path).write_text(Path(path).read_text().replace("1", "0 "))
+
+
+@pytest.mark.parametrize(
+    ("top", "read", "edited", "jobs"),
+    [
+        ("", "int(open('d/a.txt').read())", "d/a.txt", 1),
+        ("", "int(Path('d/a.txt').absolute().read_text())", "d/a.txt", 2),
+        ("", "int(os.read(os.open('d/a.txt', os.O_RDONLY), 9))", "d/a.txt", 1),
+        ("A = numpy.loadtxt('d/a.txt')", "A", "d/a.txt", 1),
+        ("A = open('d/a.txt')", "int(A.seek(0) or A.read())", "d/a.txt", 1),
+        ("load = functools.cache(numpy.loadtxt)", "load('d/a.txt')", "d/a.txt", 2),
+        ("", "ThreadPoolExecutor().submit(numpy.loadtxt, 'd/a.txt').result()", "d/a.txt", 1),
+        ("sys.path.append('d')", "importlib.import_module('far' + 'off').A", "d/faroff.py", 1),
+        ("sys.path.append('d')", "importlib.import_module('far' + 'off').A", "d/faroff.py", 2),
+        ("sys.path.append('d'); import faroff", "faroff.A", "d/faroff.py", 1),
+    ],
+)
+def test_an_edit_reaches_every_row_and_is_named(write, monkeypatch, top, read, edited, jobs):
+    monkeypatch.setattr(sys, "path", [*sys.path])
+    monkeypatch.delitem(sys.modules, "faroff", raising=False)
+    monkeypatch.delitem(sys.path_importer_cache, "d", raising=False)
+    write("d/a.txt", "1")
+    write("d/faroff.py", "A = 1")
+    write("mine.py", RARELY.format(top=top, read=read))
+    given = mine("mine.py:f", "always-yes", budgets=[0, 1])
+    assert errors(play(given, "out", jobs=jobs)) == [0] * 4
+    Path("log.txt").unlink()
+    same = play(given, "out")
+    assert (same.played, same.rows.notices, same.rows.warnings) == (0, [], [])
+    assert len(Path("log.txt").read_text().split()) <= 2 * 16
+    edit(edited)
+    after = play(given, "out", jobs=jobs)
+    assert (after.played, min(errors(after)[:2]) > 0, after.rows.warnings) == (400, True, [])
+    [notice] = after.rows.notices
+    assert f"{edited} changed" in notice
+    assert "mine.py:f against or-exact" in notice
+
+
+def test_a_file_that_appears_or_a_database_that_changes_counts_too(write):
+    version = "sqlite3.connect('a.db').execute('pragma user_version').fetchone()[0]"
+    read = f"not os.listdir('d') and not {version}"
+    write("mine.py", RARELY.format(top="os.makedirs('d', exist_ok=True)", read=read))
+    with closing(sqlite3.connect("a.db")) as db:
+        db.execute("pragma user_version = 0")
+        assert errors(play(mine(), "out")) == [0]
+        write("d/new", "")
+        assert errors(play(mine(), "out")) != [0]
+        os.remove("d/new")
+        assert play(mine(), "out").played == 0, "undoing an edit finds the old trials"
+        db.execute("pragma user_version = 1")
+    assert errors(play(mine(), "out")) != [0]
+
+
+def test_only_the_code_that_read_a_file_is_played_again(write):
+    write("a.txt", "1")
+    write("mine.py", "def f(oracle, query): return int(open('a.txt').read())")
+    write("other.py", "def f(oracle, query): return True")
+    play(mine("mine.py:f", "other.py:f"), "out")
+    edit("a.txt")
+    assert play(mine("mine.py:f", "other.py:f"), "out").played == 200
+
+
+def test_replayed_trials_catch_what_no_hook_sees(write, monkeypatch):
+    write(
+        "mine.py",
+        "import os\ndef f(oracle, query): return not oracle.budget or 'NO' not in os.environ",
+    )
+    play(mine(budgets=[0, 1]), "out")
+    monkeypatch.setenv("NO", "")
+    after = play(mine(budgets=[0, 1]), "out")
+    assert (errors(after), after.played) == ([0, 200], 400)
+    assert "went differently" in after.rows.notices[0]
+    assert play(mine(budgets=[0, 1]), "out").played == 0
+
+
+def test_a_copied_project_goes_by_its_own_files(write, monkeypatch):
+    write("one/a.txt", "1")
+    read = "int(Path('a.txt').absolute().read_text())"
+    write("one/mine.py", RARELY.format(top="", read=read))
+    monkeypatch.chdir("one")
+    play(mine(), "out")
+    shutil.copytree(".", "../two")
+    monkeypatch.chdir("../two")
+    assert play(mine(), "out").played == 0
+    edit("a.txt")
+    assert errors(play(mine(), "out")) != [0]
+
+
+def test_a_file_that_changes_during_the_sweep_gets_a_warning(write):
+    write("a.txt", "1")
+    write(
+        "mine.py",
+        "def f(o, query): return bool(open('a.txt').read() and open('a.txt', 'a').write('1'))",
+    )
+    assert "a.txt changed during the sweep" in play(mine(budgets=[0, 1]), "out").rows.warnings[0]
+    assert play(mine(budgets=[0, 1]), "out").played == 400
+
+
+@pytest.fixture
+def notebook(write, monkeypatch):
+    """Runs cells in one namespace, from a folder that can be imported from."""
+    monkeypatch.syspath_prepend(Path.cwd())
+    namespace = {"__name__": "__main__"}
+    yield lambda cell: exec(cell, namespace) or namespace
+    for name in [name for name in sys.modules if name.startswith("mylib")]:
+        del sys.modules[name]
+
+
+@pytest.mark.parametrize(
+    "use",
+    [
+        "mylib.rules.answer()",
+        "getattr(mylib.rules, 'ans' + 'wer')()",
+        "__import__('mylib').rules.A",
+    ],
+)
+def test_in_a_notebook_an_edit_is_warned_of_until_it_is_reloaded(write, notebook, use):
+    write("mylib/__init__.py", "")
+    write("mylib/rules.py", "A = 1\ndef answer(): return A")
+    f = notebook(f"import mylib.rules\ndef f(o, query): return o.hash(0) > 0.02 or {use}")["f"]
+    assert errors(play(mine(f), "out")) == [0]
+    assert play(mine(f), "out").played == 0
+    edit("mylib/rules.py")
+    assert "rules.py has been edited since" in play(mine(f), "out").rows.warnings[0]
+    importlib.reload(sys.modules["mylib.rules"])
+    after = play(mine(f), "out")
+    assert (errors(after) != [0], after.rows.warnings) == (True, [])
+
+
+@pytest.mark.parametrize(
+    ("cell", "edited"),
+    [
+        ("def answer():\n import mylib\n return mylib.A", "mylib.py"),
+        (
+            "import functools\n@functools.cache\ndef answer(): return int(open('a.txt').read())",
+            "a.txt",
+        ),
+    ],
+)
+def test_in_a_notebook_what_trials_loaded_is_loaded_again(write, notebook, cell, edited):
+    write("mylib.py", "A = 1")
+    write("a.txt", "1")
+    f = notebook(f"{cell}\ndef f(o, query): return o.hash(0) > 0.02 or answer()")["f"]
+    play(mine(f), "out")
+    assert play(mine(f), "out").played == 0
+    edit(edited)
+    after = play(mine(f), "out")
+    assert (errors(after) != [0], after.rows.warnings) == (True, [])
+
+
+def test_in_a_notebook_logs_change_nothing(notebook):
+    f = notebook(
+        "import csv, logging\nCALLS, LOG = [], open('log', 'a')\nROWS = csv.writer(LOG)\n"
+        "def f(o, query): return not (CALLS.append(1), ROWS.writerow('a'), logging.debug(''))[0]"
+    )["f"]
+    assert [play(mine(f), "out").played for _ in range(3)] == [200, 0, 0]
+
+
+def test_the_number_of_passes_is_part_of_a_rows_key(write):
+    given = {
+        "adversary": {"name": "pisinger", "n": 60},
+        "strategies": "sample-greedy",
+        "trials": 20,
+    }
+    play(config(**given, passes=2), "out")
+    assert play(config(**given, passes=5), "out").csv == play(config(**given, passes=5)).csv
