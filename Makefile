@@ -22,5 +22,13 @@ EXTRAS_bench = [bench]
 	.venv-$*/bin/python -m pip install --quiet --disable-pip-version-check --editable ".$(EXTRAS_$*)"
 	touch $@
 
+# Each lower bound in pyproject.toml becomes the exact version.
+.PHONY: test-minimum
+test-minimum:
+	$(PYTHON) -m venv .venv-minimum
+	grep -oE '"[a-z0-9-]+>=[0-9.]+"' pyproject.toml | tr -d '"' | sed 's/>=/==/' > .venv-minimum/oldest.txt
+	.venv-minimum/bin/python -m pip install --quiet --disable-pip-version-check -c .venv-minimum/oldest.txt --editable ".[test]"
+	.venv-minimum/bin/pytest -q -n 2 --dist loadgroup
+
 clean:
 	rm -rf .venv-demo .venv-test .venv-bench build dist

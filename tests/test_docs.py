@@ -33,7 +33,8 @@ def test_the_code_runs(page, cli, write, monkeypatch):
         elif kind == "console":
             for command in re.findall(r"^\$ lcasim (.*)", text, re.MULTILINE):
                 result = cli(*shlex.split(command, comments=True))
-                assert result.status == 0, result.out + result.err
+                stated = re.search(r"# exits with (\d)", command)
+                assert result.status == (int(stated[1]) if stated else 0), result.out + result.err
     for name in [name for name in namespace if name.startswith("test_")]:
         namespace[name]()
 

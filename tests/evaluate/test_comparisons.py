@@ -112,3 +112,10 @@ def test_the_baseline_must_be_one_strategy():
     for written in ("errs (stop=47)", {"name": errs, "stop": 47}):
         rows = play(compared(grid, baseline=written)).rows.comparisons
         assert [row["baseline"] for row in rows] == ["errs (stop=47)"] * 2
+
+
+def test_rows_that_could_stop_early_get_a_wider_interval():
+    [stopped] = play(compared({"stop": 60}, precision=0.15, trials=5000)).rows.comparisons
+    [fixed] = play(compared({"stop": 60}, trials=stopped["trials"])).rows.comparisons
+    assert stopped["difference"] == fixed["difference"]
+    assert stopped["diff_low"] < fixed["diff_low"] < fixed["diff_high"] < stopped["diff_high"]

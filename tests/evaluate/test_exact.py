@@ -149,3 +149,17 @@ def test_refusals(keys, message, monkeypatch):
     monkeypatch.setattr("lcasim.evaluate.exact._COUNTING_SECONDS", 0.05)
     with pytest.raises(lcasim.InputError, match=message):
         exact(**keys)
+
+
+def test_cases_and_sampled_trials_are_stored_apart(write):
+    given = config(adversary={"name": "or-exact", "n": 30}, strategies=["or-scan"], trials=30)
+    exactly = {**given, "experiment": [given["experiment"][0] | {"exact": True}]}
+    for one in (given, exactly, given):
+        assert play(one, "out").csv == play(one).csv
+
+
+@pytest.mark.parametrize(("floor", "warned"), [(0.4, False), (0.400001, True)])
+def test_an_exact_error_is_below_its_floor_by_any_margin(floor, warned):
+    adversary = Loaded()
+    adversary.floor = lambda budget: floor
+    assert bool(exact(adversary=adversary, strategies=["always-yes"]).warnings) == warned

@@ -9,8 +9,10 @@ from running import config, play
 
 import lcasim
 from lcasim.evaluate.evaluation import Progress
+from lcasim.model.tally import Tally
 from lcasim.plugins import fingerprints
 from lcasim.sweep import scheduler
+from lcasim.sweep.playing import Played
 from lcasim.sweep.store import Store
 
 STORE = Path("out/tallies.sqlite")
@@ -159,3 +161,34 @@ def test_a_file_that_cannot_be_written_keeps_its_old_content(write, monkeypatch)
     assert Path("out/results.csv").read_text() == "the old results"
     assert not list(Path("out").glob("*.part"))
     assert lcasim.load("out")[0]["trials"] == 200
+
+
+def test_a_value_that_the_first_trials_never_meet_is_part_of_the_key(write):
+    def erring(share):
+        adversary = {"name": "or-exact", "n": 9, "p_one": 0}
+        return config(adversary=adversary, strategies=[lambda o, query: o.hash(0) >= share])
+
+    assert play(erring(0), "out").rows[0]["errors"] == 0
+    assert play(erring(0.02), "out").rows[0]["errors"] > 0
+
+
+def test_overlapping_blocks_count_no_trial_twice():
+    with Store(None) as store:
+        for start, stop in ((0, 10), (5, 20), (10, 12), (25, 30)):
+            store.add("p", 1, Played(start, Tally(stop - start, 1), erred=1))
+        tally, gaps = store.cover("p", 1, range(30))
+        assert (tally.trials, tally.errors, gaps) == (17, 3, [range(12, 25)])
+        assert store.erred("p", 1, range(30)) is None
+
+
+def test_an_interrupted_row_ends_at_its_first_gap(write, monkeypatch):
+    """Blocks end out of order, and quick ones first, so later trials would bias the row."""
+
+    class Stops(Progress):
+        def update(self, tasks, ended, played):
+            raise KeyboardInterrupt
+
+    for trials in (50, 120, 200):
+        play(config(trials=trials), "out")
+    edit_store("DELETE FROM blocks WHERE start = 50")
+    assert play(config(), "out", progress=Stops()).csv == play(config(trials=50)).csv
