@@ -3,14 +3,15 @@
 from collections import Counter
 from collections.abc import Callable
 from fractions import Fraction
-from functools import cached_property
 from math import floor
-from typing import Any
+from types import MemberDescriptorType
+from typing import Any, Generic, TypeVar
 
 import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
 
+from lcasim.knapsack.multinomial import Multinomial
 from lcasim.knapsack.numbers import (
     Number,
     as_whole,
@@ -28,6 +29,23 @@ from lcasim.model.limits import MAX_DENSE_N
 
 _new_tuple = tuple.__new__  # skips NamedTuple's constructor, which is half the cost of a probe
 _GUIDE_TABLE_FROM = 5000  # below this, binary search is as quick and SciPy need not load
+_VIEWS = ("_profit_view", "_weight_view")
+T = TypeVar("T")
+
+
+class _Derived(Generic[T]):
+    """A cached property that is kept apart from attributes, which a subclass may give its name."""
+
+    def __init__(self, make: Callable[[Any], T]) -> None:
+        self._make, self.__doc__ = make, make.__doc__
+
+    def __get__(self, instance: Any, owner: Any = None) -> T:
+        if instance is None:
+            return self  # type: ignore[return-value]
+        made: dict[object, T] = vars(instance).setdefault("_derived_values", {})
+        if self not in made:
+            made[self] = self._make(instance)
+        return made[self]
 
 
 class _DenseOracle(KnapsackOracle):
@@ -40,7 +58,7 @@ class _DenseOracle(KnapsackOracle):
         if type(i) is int and i >= 0 and self._left and "probe" in self._access:
             instance = self._instance
             try:
-                fields = i, instance._profits[i], instance._weights[i]
+                fields = i, instance._profit_view[i], instance._weight_view[i]
             except IndexError:
                 pass
             else:
@@ -83,23 +101,31 @@ class Knapsack(KnapsackInstance):
         self.weight = checked_column(weight, "weight")
         self.capacity = checked_number(capacity, "the capacity")
         # Indexing a memoryview gives a Python number, far faster than indexing an array.
-        self._profits: Any = self.profit.data
-        self._weights: Any = self.weight.data
+        self._profit_view: Any = self.profit.data
+        self._weight_view: Any = self.weight.data
 
     def __getstate__(self) -> dict[str, Any]:
-        """Without the views and caches, which each process makes for itself."""
-        derived = {"_profits", "_weights", *vars(Knapsack)}
-        return {name: value for name, value in vars(self).items() if name not in derived}
+        """Every attribute and slot, without the caches, which each process makes for itself."""
+        default = object.__getstate__(self)
+        state = vars(self) | (default[1] if isinstance(default, tuple) else {})
+        state.pop("_derived_values", None)
+        return state | {view: state[view].obj for view in _VIEWS if view in state}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update(state)
-        Knapsack.__init__(self, self.profit, self.weight, self.capacity)
+        for name, value in state.items():
+            if name in _VIEWS:
+                value.flags.writeable = False
+                value = value.data
+            if isinstance(getattr(type(self), name, None), MemberDescriptorType):  # a slot
+                object.__setattr__(self, name, value)
+            else:
+                vars(self)[name] = value
 
-    @cached_property
+    @_Derived
     def _whole_profit(self) -> tuple[NDArray[Any], int]:
         return as_whole(self.profit)
 
-    @cached_property
+    @_Derived
     def _whole_weight(self) -> tuple[NDArray[Any], int]:
         return as_whole(self.weight)
 
@@ -113,15 +139,15 @@ class Knapsack(KnapsackInstance):
         values, scale = self._whole_weight
         return Fraction(whole_sum(values[chosen]), scale)
 
-    @cached_property
+    @_Derived
     def total_profit(self) -> Fraction:
         return self.profit_of(slice(None))
 
-    @cached_property
+    @_Derived
     def total_weight(self) -> Fraction:
         return self.weight_of(slice(None))
 
-    @cached_property
+    @_Derived
     def optimum_bounds(self) -> tuple[Fraction, Fraction]:
         """Certified bounds on the optimal value. They are equal when it is proven."""
         (profit, profit_scale), (weight, weight_scale) = self._whole_profit, self._whole_weight
@@ -129,12 +155,12 @@ class Knapsack(KnapsackInstance):
         return Fraction(solution.low, profit_scale), Fraction(solution.high, profit_scale)
 
     def record(self, index: int) -> Item:
-        return _new_tuple(Item, (index, self._profits[index], self._weights[index]))
+        return _new_tuple(Item, (index, self._profit_view[index], self._weight_view[index]))
 
     def batch(self, queries: NDArray[np.int64]) -> Batch:
         return Batch(queries, self.profit.take(queries), self.weight.take(queries))
 
-    @cached_property
+    @_Derived
     def _inverse_cdf(self) -> Callable[[NDArray[np.float64]], NDArray[np.int64]]:
         """From uniform numbers in (0, 1] to items. It has no state, so threads can share it."""
         support = np.flatnonzero(self.profit)
@@ -149,11 +175,9 @@ class Knapsack(KnapsackInstance):
             return lambda uniform: np.asarray(table.ppf(uniform), dtype=np.int64)
         return lambda uniform: support[np.asarray(table.ppf(uniform), dtype=np.int64)]
 
-    @cached_property
-    def _rising_shares(self) -> tuple[NDArray[np.int64], NDArray[np.float64]]:
-        # A multinomial draw subtracts each share from 1 in turn, so small ones must come first.
-        order = np.argsort(self.profit, kind="stable")
-        return order, self.profit[order] / float(self.total_profit)
+    @_Derived
+    def _multinomial(self) -> Multinomial:
+        return Multinomial(self.profit, float(self.total_profit))
 
     def sample(self, k: int, rng: Generator) -> NDArray[np.int64]:
         return self._inverse_cdf(1.0 - rng.random(k))
@@ -161,9 +185,7 @@ class Knapsack(KnapsackInstance):
     def sample_counts(self, k: int, rng: Generator) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
         if k <= self.n:
             return np.unique(self.sample(k, rng), return_counts=True)
-        order, shares = self._rising_shares
-        counts = np.empty(self.n, dtype=np.int64)
-        counts[order] = rng.multinomial(k, shares)
+        counts = self._multinomial.draw(k, rng)
         drawn = np.flatnonzero(counts)
         return drawn, counts[drawn]
 

@@ -1,8 +1,10 @@
 """The knapsack oracle, and the interface of the instances behind it."""
 
-from collections.abc import Callable, Iterator, Sized
+from collections.abc import Iterator, Sized
+from contextlib import suppress
 from fractions import Fraction
 from operator import index as as_int
+from types import FunctionType
 from typing import Any, ClassVar
 
 import numpy as np
@@ -10,13 +12,26 @@ from numpy.random import Generator
 from numpy.typing import NDArray
 
 from lcasim.knapsack.numbers import Number, plain
+from lcasim.knapsack.predicates import (
+    NotElementwise,
+    Predicate,
+    Tested,
+    Traced,
+    is_plain,
+    matching,
+)
 from lcasim.knapsack.records import Batch, Item
 from lcasim.model.errors import AccessDenied, CannotRun
 from lcasim.model.limits import MAX_ITEMS_PER_CALL, require_batch_size
 from lcasim.model.oracle import Instance, Oracle, checked_index, whole_numbers
 
-Predicate = Callable[[NDArray[Any], NDArray[Any]], Any]
 NOTHING_TO_SAMPLE = "every profit is 0, so there is nothing to sample"
+_NOT_ELEMENTWISE = (
+    f"scan's where(profit, weight) must be elementwise on more than {MAX_ITEMS_PER_CALL:,} items, "
+    "since they cannot be read at once. Each answer may depend on that item's profit and weight, "
+    "and not on the other items, on positions, or on the length or shape of the arrays."
+)
+_SMALL_WINDOW = 1000  # reading this many items is as quick as tracing a predicate
 
 
 class KnapsackOracle(Oracle):
@@ -88,9 +103,9 @@ class KnapsackOracle(Oracle):
     def scan(self, start: int, count: int, where: Predicate, step: int = 1) -> Batch:
         """Of `count` items from `start`, wrapping round, those where `where(profit, weight)` holds.
 
-        It costs `count`, and reveals what `probe_many` would, but on a sparse instance its time
-        does not grow with `count`. `where` must be elementwise. With `step`, every step-th item
-        is read, within one lap.
+        It costs `count`, and gives what `where` would pick from `probe_many`. If `where` is
+        elementwise, its time on a sparse instance does not grow with `count`. If not, the window
+        must be small enough for `probe_many`. With `step`, every step-th item is read, in one lap.
         """
         instance = self._instance
         n = instance.n
@@ -101,7 +116,26 @@ class KnapsackOracle(Oracle):
             step = as_int(step)
             if step < 1 or (count - 1) * step >= n:
                 raise ValueError(f"{count} items at step {step} do not fit in one lap of n = {n}")
+            step = min(step, n)  # one item may have any step, and NumPy's are 64 bits
         self.charge("probe", count)
+        plain_code = type(where) is FunctionType and is_plain(where.__code__)
+        if plain_code or count > _SMALL_WINDOW:
+            try:
+                return self._scan_laps(start, count, where if plain_code else Traced(where), step)
+            except (NotElementwise, Exception) as doubt:
+                is_refuted = type(doubt) is NotElementwise
+            if count > MAX_ITEMS_PER_CALL:
+                with suppress(NotElementwise):
+                    if not is_refuted:
+                        return self._scan_laps(start, count, Tested(where), step)
+                raise TypeError(_NOT_ELEMENTWISE)
+        window = self._scan_laps(start, count, lambda profit, weight: True, step)
+        matches: Batch = window[matching(where, window.profit, window.weight)]
+        return matches
+
+    def _scan_laps(self, start: int, count: int, where: Predicate, step: int) -> Batch:
+        instance = self._instance
+        n = instance.n
         if count <= n:
             return instance.scan(start, count, where, step)
         lap = instance.scan(start, n, where, 1)
@@ -184,13 +218,3 @@ class KnapsackInstance(Instance):
 
     def probes(self) -> Iterator[tuple[str, tuple[Any, ...]]]:
         return (("probe", (index,)) for index in range(self.n))
-
-
-def matching(where: Predicate, profit: NDArray[Any], weight: NDArray[Any]) -> NDArray[np.bool_]:
-    mask = np.asarray(where(profit, weight))
-    if mask.dtype != bool or mask.shape not in (profit.shape, ()):
-        raise TypeError(
-            "scan's where(profit, weight) must give True or False for each item, "
-            f"got {mask.dtype} of shape {mask.shape}"
-        )
-    return mask if mask.shape else np.full(profit.shape, mask)

@@ -11,8 +11,10 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
 
+from lcasim.knapsack.multinomial import Multinomial
 from lcasim.knapsack.numbers import Number, checked_column, checked_number, exact
-from lcasim.knapsack.oracle import KnapsackInstance, Predicate, matching
+from lcasim.knapsack.oracle import KnapsackInstance
+from lcasim.knapsack.predicates import Predicate, Traced, matching
 from lcasim.knapsack.records import Batch, Item
 from lcasim.model.errors import InputError
 from lcasim.model.limits import MAX_ITEMS_PER_CALL, MAX_N, require_batch_size
@@ -48,8 +50,7 @@ class _Palette:
         self.total_profit = sum((exact(p) * c for (p, _), c in self.census.items()), Fraction(0))
         self.total_weight = sum((exact(w) * c for (_, w), c in self.census.items()), Fraction(0))
         masses = self.profit * np.array(counts, dtype=float)
-        self.rising = np.argsort(masses, kind="stable")  # as in the dense multinomial draw
-        self.shares = masses[self.rising] / (masses.sum() or 1)
+        self.slots = Multinomial(masses, masses.sum() or 1)
         self.no_matches = Batch(_NO_INDICES, self.profit[:0], self.weight[:0])
 
 
@@ -125,6 +126,8 @@ class SparseKnapsack(KnapsackInstance):
             if offset < span and not offset % step:
                 inside.append((offset, index, slot))
         # `where` sees each record of the window once, and none from outside it.
+        if isinstance(where, Traced):
+            return self._scan_at_once(start, count, where, step, sorted(inside))
         if len(inside) < count and matching(where, *palette.alone[-1]).item():
             return super().scan(start, count, where, step)
         if not inside:
@@ -135,18 +138,29 @@ class SparseKnapsack(KnapsackInstance):
             if matching(where, profit, weight).item():
                 return Batch(np.array((index,)), profit, weight)
             return palette.no_matches
-        _, indices, slots = np.array(sorted(inside)).T
-        found = Batch(indices, palette.profit[slots], palette.weight[slots])
-        matches: Batch = found[matching(where, found.profit, found.weight)]
+        return self._scan_at_once(start, len(inside), where, step, sorted(inside))
+
+    def _scan_at_once(
+        self, start: int, count: int, where: Predicate, step: int, inside: list[tuple[int, ...]]
+    ) -> Batch:
+        """With one call of `where`, which may toss a coin for the whole window."""
+        has_default = len(inside) < count
+        _, indices, slots = np.array(inside + [(0, 0, -1)] * has_default).T
+        records = Batch(indices, self._palette.profit[slots], self._palette.weight[slots])
+        mask = matching(where, records.profit, records.weight)
+        if has_default and mask[-1]:
+            records = super().scan(start, count, lambda profit, weight: True, step)
+            mask = ~np.isin(records.index, indices[~mask])
+        matches: Batch = records[mask]
         return matches
 
     def sample(self, k: int, rng: Generator) -> NDArray[np.int64]:
-        counts = self._counts_by_slot(k, rng)
+        counts = self._palette.slots.draw(k, rng)
         defaults = self._defaults_at(rng.integers(self._palette.defaults or 1, size=counts[-1]))
         return rng.permutation(np.concatenate([np.repeat(self._places(), counts[:-1]), defaults]))
 
     def sample_counts(self, k: int, rng: Generator) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
-        by_slot = self._counts_by_slot(k, rng)
+        by_slot = self._palette.slots.draw(k, rng)
         indices, counts = self._places(), by_slot[:-1]
         if draws := int(by_slot[-1]):
             defaults = self._palette.defaults
@@ -155,7 +169,7 @@ class SparseKnapsack(KnapsackInstance):
                 ranks, repeats = np.unique(rng.integers(defaults, size=draws), return_counts=True)
             else:
                 ranks = np.arange(defaults)
-                repeats = rng.multinomial(draws, np.full(defaults, 1 / defaults))
+                repeats = Multinomial(np.ones(defaults), defaults).draw(draws, rng)
             indices = np.concatenate([indices, self._defaults_at(ranks)])
             counts = np.concatenate([counts, repeats])
         order = np.argsort(indices)
@@ -164,11 +178,6 @@ class SparseKnapsack(KnapsackInstance):
 
     def _places(self) -> NDArray[np.int64]:
         return np.array(list(self._slot_of), dtype=np.int64)
-
-    def _counts_by_slot(self, k: int, rng: Generator) -> NDArray[np.int64]:
-        counts = np.empty(len(self._palette.shares), dtype=np.int64)
-        counts[self._palette.rising] = rng.multinomial(k, self._palette.shares)
-        return counts
 
     def _defaults_at(self, ranks: NDArray[np.int64]) -> NDArray[np.int64]:
         """The indices of the default items with these ranks among the default items."""

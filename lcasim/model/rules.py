@@ -41,7 +41,9 @@ def apply_rule(
 
 
 def _as_array(queries: Sequence[Any]) -> NDArray[Any]:
-    return np.arange(queries.start, queries.stop) if type(queries) is range else np.array(queries)
+    if type(queries) is range and queries.step == 1:
+        return np.arange(queries.start, queries.stop)
+    return np.array(queries)
 
 
 def ask_alone(rule: Rule, adversary: Adversary, instance: Instance, query: Any) -> Any:
