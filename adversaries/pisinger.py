@@ -5,6 +5,7 @@ problems?" (2005), with coefficients from 1 to R = 1000.
 """
 
 from collections.abc import Callable
+from fractions import Fraction
 from functools import cached_property
 from typing import Any, Literal
 
@@ -26,6 +27,7 @@ Family = Literal[
     "spanner",
     "identical",
     "heavy-tailed",
+    "hidden-giants",
 ]
 
 
@@ -59,8 +61,29 @@ def _heavy_tailed(rng: Generator, n: int) -> _Columns:
     return profit.astype(np.int64), _uniform(rng, n)
 
 
+def _uncorrelated(rng: Generator, n: int) -> _Columns:
+    return _uniform(rng, n), _uniform(rng, n)
+
+
+def _hide_giants(
+    rng: Generator, profit: NDArray[Any], weight: NDArray[Any], share: Fraction
+) -> int:
+    """Turn 2 to 4 items into giants, and return the capacity, a share of the others' weight.
+
+    Each is worth three times all the others, so half of OPT takes a giant. Each weighs 0.6 to 0.9
+    of the capacity, so two overfill it. A run must therefore know which giant the others take.
+    """
+    n = len(profit)
+    giants = rng.choice(n, min(int(rng.integers(2, 4, endpoint=True)), n - 1), replace=False)
+    profit[giants] = weight[giants] = 0
+    capacity = int(share * int(weight.sum()))
+    profit[giants] = 3 * profit.sum()
+    weight[giants] = np.ceil(rng.uniform(0.6, 0.9, len(giants)) * capacity)
+    return capacity
+
+
 _FAMILIES: dict[str, Callable[[Generator, int], _Columns]] = {
-    "uncorrelated": lambda rng, n: (_uniform(rng, n), _uniform(rng, n)),
+    "uncorrelated": _uncorrelated,
     "weakly-correlated": _weakly_correlated,
     "strongly-correlated": _offset(R // 10, 0),
     "inverse-strongly-correlated": _offset(0, R // 10),
@@ -68,11 +91,15 @@ _FAMILIES: dict[str, Callable[[Generator, int], _Columns]] = {
     "spanner": _spanner,
     "identical": lambda rng, n: (np.ones(n, np.int64), np.ones(n, np.int64)),
     "heavy-tailed": _heavy_tailed,
+    "hidden-giants": _uncorrelated,
 }
 
 
 class Pisinger(lcasim.Adversary):
-    """One generated instance, whose whole solution must be worth alpha·OPT − beta."""
+    """A generated instance, whose whole solution must be worth alpha·OPT − beta.
+
+    `instance_seed` fixes one instance. With "trial", each trial draws a fresh one.
+    """
 
     problem = "knapsack"
     whole = True
@@ -82,7 +109,7 @@ class Pisinger(lcasim.Adversary):
         n: int,
         family: Family = "uncorrelated",
         capacity_share: float = 0.5,
-        instance_seed: int = 0,
+        instance_seed: int | Literal["trial"] = 0,
         alpha: float = 0.5,
         beta: float = 0.0,
     ) -> None:
@@ -91,18 +118,33 @@ class Pisinger(lcasim.Adversary):
             raise ValueError(f"n is {n:,}, and the limit is {lcasim.MAX_DENSE_N:,} stored items")
         if family not in _FAMILIES:
             raise ValueError(f"family is {family!r}, but must be one of {', '.join(_FAMILIES)}")
-        if instance_seed < 0:
-            raise ValueError(f"instance_seed is {instance_seed}, but must be 0 or more")
+        if instance_seed != "trial" and (isinstance(instance_seed, str) or instance_seed < 0):
+            raise ValueError(f"instance_seed is {instance_seed}, but must be 0 or more, or 'trial'")
         self.n = n
         self.family = family
         self.capacity_share = probability(capacity_share, "capacity_share")
         self.instance_seed = instance_seed
         self._judge = lcasim.approximate(alpha, beta)
+        self.note = (
+            "The error is over the family: each trial draws a fresh instance."
+            if instance_seed == "trial"
+            else "The error is on one instance, and not over its family."
+        )
+
+    def _generate(self, rng: Generator) -> lcasim.Knapsack:
+        profit, weight = _FAMILIES[self.family](rng, self.n)
+        if self.family == "hidden-giants":
+            capacity = _hide_giants(rng, profit, weight, self.capacity_share)
+        else:
+            capacity = int(self.capacity_share * int(weight.sum()))
+        return lcasim.Knapsack(profit, weight, capacity)
 
     @cached_property
     def instance(self) -> lcasim.Knapsack:
-        profit, weight = _FAMILIES[self.family](np.random.default_rng(self.instance_seed), self.n)
-        return lcasim.Knapsack(profit, weight, int(self.capacity_share * int(weight.sum())))
+        if self.instance_seed == "trial":
+            raise AttributeError("each trial has its own instance: use draw(rng).instance")
+        return self._generate(np.random.default_rng(self.instance_seed))
 
     def draw(self, rng: Generator) -> lcasim.Case:
-        return lcasim.Case(self.instance, range(self.n), self._judge)
+        instance = self._generate(rng) if self.instance_seed == "trial" else self.instance
+        return lcasim.Case(instance, range(self.n), self._judge)

@@ -11,6 +11,14 @@ from lcasim.model.oracle import Oracle
 TIE_BITS = 32
 
 
+def efficiency(items: Batch) -> NDArray[np.float64]:
+    """Profit ÷ weight. Weight 0 is infinite efficiency."""
+    with np.errstate(divide="ignore", invalid="ignore"):
+        ratio: NDArray[np.float64] = items.profit / items.weight
+    ratio[items.weight == 0] = np.inf
+    return ratio
+
+
 def efficiency_keys(efficiency: Any) -> NDArray[np.uint64]:
     """The least key of each efficiency: its float's leading bits, good to one part in 2^21."""
     bits = np.asarray(efficiency, dtype=np.float64).view(np.uint64)
@@ -19,7 +27,15 @@ def efficiency_keys(efficiency: Any) -> NDArray[np.uint64]:
 
 def item_keys(oracle: Oracle, items: Batch) -> NDArray[np.uint64]:
     """64-bit keys that rise with profit ÷ weight. Weight 0 is infinite efficiency."""
-    efficiency = np.full(len(items), np.inf)
-    np.divide(items.profit, items.weight, out=efficiency, where=items.weight > 0)
-    ties = oracle.hash(items.index, "ties") * 2.0**TIE_BITS
-    return efficiency_keys(efficiency) | ties.astype(np.uint64)
+    keys = efficiency_keys(efficiency(items))
+    keys |= (oracle.hash(items.index, "ties") * 2.0**TIE_BITS).astype(np.uint32)
+    return keys
+
+
+def keys_reach(oracle: Oracle, items: Batch, key: int) -> NDArray[np.bool_]:
+    """`item_keys(oracle, items) >= key`, with a hash only for the items that tie with it."""
+    leading, bar = efficiency(items).view(np.int64) >> (TIE_BITS - 1), key >> TIE_BITS
+    reach, tied = leading > bar, np.flatnonzero(leading == bar)
+    if len(tied):
+        reach[tied] = oracle.hash(items.index[tied], "ties") * 2.0**TIE_BITS >= key % 2**TIE_BITS
+    return reach

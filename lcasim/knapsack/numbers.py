@@ -64,6 +64,22 @@ def exact_sum(values: NDArray[Any]) -> Fraction:
     return Fraction(whole_sum(whole), scale)
 
 
+def stable_order(values: NDArray[Any]) -> NDArray[np.intp]:
+    """`np.argsort(values, kind="stable")` for numbers from 0 up, several times as fast.
+
+    NumPy sorts values far faster than positions, so each position rides in its value's last bits.
+    """
+    if len(values) < 2000:
+        return np.argsort(values, kind="stable")
+    places = (1 << len(values).bit_length()) - 1
+    order = values.astype(np.float64).view(np.int64)
+    order &= INT64_MAX - places
+    order |= np.arange(len(values))
+    order.sort()
+    order &= places
+    return order[np.argsort(values[order], kind="stable")]  # all but sorted, so this is quick
+
+
 def checked_number(number: Any, what: str) -> Number:
     """`number` as an int or a float, if it can be a profit, a weight or a capacity."""
     if isinstance(number, (int, np.integer, np.bool_)):

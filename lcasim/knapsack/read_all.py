@@ -4,10 +4,11 @@ from functools import lru_cache
 from math import floor
 
 import numpy as np
+from numpy.typing import NDArray
 
-from lcasim.knapsack.numbers import as_whole, exact
+from lcasim.knapsack.numbers import as_whole, exact, whole_sum
 from lcasim.knapsack.oracle import KnapsackOracle
-from lcasim.knapsack.records import Item
+from lcasim.knapsack.records import Batch, Item
 from lcasim.knapsack.solver import solve
 from lcasim.model.strategy import strategy
 
@@ -34,14 +35,26 @@ def read_all(oracle: KnapsackOracle, query: int) -> bool:
 
 @lru_cache(maxsize=4)
 def _solution(items: tuple[Item, ...], capacity: float) -> frozenset[int]:
-    profit, _ = as_whole(np.array([item.profit for item in items]))
-    weight, scale = as_whole(np.array([item.weight for item in items]))
+    batch = Batch(*map(np.array, zip(*items, strict=True)))
+    return frozenset(batch.index[best_packing(batch, capacity)].tolist())
+
+
+def best_packing(items: Batch, capacity: float, effort: int | None = None) -> NDArray[np.bool_]:
+    """A maximal set of these items, each of which fits alone. It is optimal unless the solver
+    gives up, and even then worth half the optimum."""
+    (profit, _), (weight, scale) = as_whole(items.profit), as_whole(items.weight)
     room = floor(exact(capacity) * scale)
-    chosen = solve(profit, weight, room, want_items=True).chosen
+    best = solve(profit, weight, room, want_items=True, effort=effort)
+    chosen = best.chosen
     assert chosen is not None
-    room -= sum(weight[chosen].tolist())
-    for position in np.argsort(weight, kind="stable"):
-        if not chosen[position] and int(weight[position]) <= room:
+    weightless = weight == 0
+    if best.low < whole_sum(profit[weightless]) + int(profit[~weightless].max(initial=0)):
+        chosen = weightless.copy()
+        chosen[np.where(weightless, 0, profit).argmax()] = True
+    room -= whole_sum(weight[chosen])
+    others = np.flatnonzero(~chosen & (weight <= room))
+    for position in others[np.argsort(weight[others], kind="stable")]:
+        if int(weight[position]) <= room:
             chosen[position] = True
             room -= int(weight[position])
-    return frozenset(item.index for item, taken in zip(items, chosen, strict=True) if taken)
+    return chosen

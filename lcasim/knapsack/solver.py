@@ -5,20 +5,21 @@ solution is worth more than λ·capacity + Σ max(0, p − λw), and each depart
 |p − λw| of that bound. So only items with efficiency near λ matter. These are flipped in or out
 by a dynamic programme over undominated (weight, profit) states, nearest first, as in Pisinger's
 minknap. Identical items are flipped in bundles of 1, 2, 4, ..., so many copies cost little.
-If that stalls and the capacity is small, the textbook table finishes the job.
+If that stalls and the capacity is small, the textbook table finishes the job. Where a crowd of
+items hides a few giants, each over half the capacity, the giants are tried in turn.
 
 Effort is counted in states and never in seconds, so the bounds are the same on every machine.
 """
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import zip_longest
+from itertools import chain, pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from lcasim.knapsack.numbers import INT64_MAX, whole_sum
+from lcasim.knapsack.numbers import INT64_MAX, stable_order, whole_sum
 
 _QUICK_STATES = 2_000_000
 _MAX_STATES = 40_000_000
@@ -28,6 +29,7 @@ _MAX_CANDIDATES = 200_000
 _NEAREST = 5000  # with more candidates than that, try this many on each side of the break
 _MAX_TABLE_CELLS = 2_500_000_000
 _MAX_TABLE_WIDTH = 20_000_000
+_MAX_GIANTS, _CROWD = 16, 2000
 _ROUNDING = 1e-12  # floats only prune, and only with this much room to spare
 
 
@@ -53,6 +55,7 @@ def solve(
     capacity: int,
     want_items: bool = False,
     effort: int | None = None,
+    giants_first: bool = True,
 ) -> Solution:
     """Bounds on the best profit within `capacity`. Arrays hold int64 or Python ints.
 
@@ -65,6 +68,10 @@ def solve(
     if whole_sum(weight) <= capacity:
         chosen[useful] = True
         return Solution(free + whole_sum(profit), free + whole_sum(profit), chosen)
+    if giants_first and len(useful) > _CROWD and 0 < (weight > capacity // 2).sum() <= _MAX_GIANTS:
+        best = _one_giant_or_none(profit, weight, capacity, want_items, effort)
+        chosen[useful] = best.chosen
+        return Solution(free + best.low, free + best.high, chosen if want_items else None)
     # Common factors hide from the bound that some totals cannot be reached.
     unit, grain = int(np.gcd.reduce(profit)), int(np.gcd.reduce(weight))
     search = _Search(profit // unit, weight // grain, capacity // grain)
@@ -79,6 +86,27 @@ def solve(
     return Solution(free + unit * search.best, free + unit * high, chosen if want_items else None)
 
 
+def _one_giant_or_none(
+    profit: NDArray[Any], weight: NDArray[Any], capacity: int, want_items: bool, effort: int | None
+) -> Solution:
+    """No two giants fit, but the bound takes a part of a second, and so would rule nothing out."""
+    is_giant = weight > capacity // 2
+    others = np.where(is_giant, 0, profit)
+    choices = [(int(weight[i]), int(profit[i]), [i]) for i in np.flatnonzero(is_giant)]
+    low, high, lightest, chosen = 0, 0, capacity + 1, np.zeros(len(profit), dtype=bool)
+    for load, value, giant in sorted([*choices, (0, 0, [])], key=lambda c: (-c[1], c[0])):
+        if load >= lightest or value + whole_sum(others) <= low:
+            continue
+        lightest = load
+        rest = solve(others, weight, capacity - load, want_items, effort, giants_first=False)
+        high = max(high, value + rest.high)
+        if value + rest.low > low:
+            low = value + rest.low
+            chosen[:] = rest.chosen
+            chosen[giant] = True
+    return Solution(low, high, chosen)
+
+
 class _Search:
     def __init__(self, profit: NDArray[Any], weight: NDArray[Any], capacity: int) -> None:
         wide = max(whole_sum(profit), whole_sum(weight)) > INT64_MAX // 2
@@ -86,7 +114,7 @@ class _Search:
         self.weight = weight = weight.astype(object if wide else np.int64, copy=False)
         self.capacity = capacity
         self.efficiency = profit.astype(float) / weight.astype(float)
-        order = np.argsort(-self.efficiency, kind="stable")
+        order = len(profit) - 1 - stable_order(self.efficiency[::-1])[::-1]  # ties by position
         fitting = int(np.searchsorted(np.cumsum(weight[order]), capacity, side="right"))
         self.greedy = np.zeros(len(profit), dtype=bool)
         self.greedy[order[:fitting]] = True
@@ -111,12 +139,12 @@ class _Search:
 
     def _flips(self, items: NDArray[np.intp], sign: int) -> Iterator[_Flip]:
         """Bundles of these items, from the efficiency nearest the break outward."""
-        keys = (self.weight[items].astype(float), -sign * self.efficiency[items])
-        items = items[np.lexsort(keys)]
+        items = items[stable_order(self.weight[items].astype(float))][::-sign]
+        items = items[stable_order(self.efficiency[items])][::-sign]
         profit, weight = self.profit[items], self.weight[items]
         changes = np.flatnonzero((profit[1:] != profit[:-1]) | (weight[1:] != weight[:-1])) + 1
-        for same in np.split(items, changes):
-            size = 1
+        for first, end in pairwise(chain([0], changes, [len(items)])):
+            same, size = items[first:end], 1
             while len(same):
                 bundle, same = same[:size], same[size:]
                 factor = sign * len(bundle)
@@ -136,11 +164,10 @@ class _Search:
         candidates = np.flatnonzero(undecided) if complete else self.nearest
         adds = self._flips(candidates[~self.greedy[candidates]], +1)
         drops = self._flips(candidates[self.greedy[candidates]], -1)
-        flips = [flip for pair in zip_longest(adds, drops) for flip in pair if flip is not None]
-        exhausted = self._try_flips(flips, allowance)
+        exhausted = self._try_flips(_in_turn(adds, drops), allowance)
         return self.best >= self.upper_bound or (exhausted and complete)
 
-    def _try_flips(self, flips: list[_Flip], allowance: int) -> bool:
+    def _try_flips(self, turns: Iterator[tuple[_Flip, float, float]], allowance: int) -> bool:
         """Whether every combination of these flips was tried or ruled out."""
         weights = np.array([whole_sum(self.weight[self.greedy])], dtype=self.weight.dtype)
         profits = np.array([whole_sum(self.profit[self.greedy])], dtype=self.profit.dtype)
@@ -148,7 +175,9 @@ class _Search:
             allowance //= 20
         trail: list[tuple[int, NDArray[np.int32]]] = []
         found: tuple[int, int] | None = None
-        for flip, (gain_rate, loss_rate) in zip(flips, _rates_after(flips), strict=True):
+        flips: list[_Flip] = []
+        for flip, gain_rate, loss_rate in turns:
+            flips.append(flip)
             before = len(weights)
             allowance -= before + _STATES_PER_STEP
             if allowance < 0 or before > _MAX_LIVE_STATES or self.best >= self.upper_bound:
@@ -216,14 +245,17 @@ def _undominated(weights: NDArray[Any], profits: NDArray[Any]) -> NDArray[np.int
     return np.asarray(order[last_of_its_weight], dtype=np.intp)
 
 
-def _rates_after(flips: list[_Flip]) -> list[tuple[float, float]]:
-    """After each flip: the best efficiency still to be added, and the worst still to be dropped."""
-    rates = []
-    gain_rate, loss_rate = 0.0, 1e150  # with nothing left to drop, an overfull state is hopeless
-    for flip in reversed(flips):
-        rates.append((gain_rate, loss_rate))
-        if flip.weight > 0:
-            gain_rate = max(gain_rate, flip.profit / flip.weight)
-        else:
-            loss_rate = min(loss_rate, flip.profit / flip.weight)
-    return rates[::-1]
+def _in_turn(adds: Iterator[_Flip], drops: Iterator[_Flip]) -> Iterator[tuple[_Flip, float, float]]:
+    """Each flip, with the best efficiency still to be added and the worst still to be dropped.
+
+    They are made as they are needed, since a search mostly ends after a few.
+    """
+    waiting = [next(adds, None), next(drops, None)]
+    while any(waiting):
+        for side, source in enumerate((adds, drops)):
+            if flip := waiting[side]:
+                waiting[side] = next(source, None)
+                add, drop = waiting
+                # With nothing left to drop, an overfull state is hopeless.
+                loss_rate = drop.profit / drop.weight if drop else 1e150
+                yield flip, add.profit / add.weight if add else 0.0, loss_rate

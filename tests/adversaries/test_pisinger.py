@@ -29,7 +29,7 @@ SHAPES = {
 every_family = pytest.mark.parametrize("family", get_args(Family))
 
 
-@every_family
+@pytest.mark.parametrize("family", SHAPES)
 def test_shape_and_capacity(family):
     instance = Pisinger(20_000, family, capacity_share=0.3).instance
     assert SHAPES[family](instance.profit, instance.weight)
@@ -62,9 +62,39 @@ def test_the_instance_depends_on_its_own_seed_alone():
     assert profits(Pisinger(50), 0) != profits(Pisinger(50, instance_seed=1), 0)
 
 
+def test_a_fresh_instance_for_each_trial_and_a_note_that_says_so():
+    fresh = Pisinger(50, instance_seed="trial")
+    first, second, again = (fresh.draw(np.random.default_rng(t)).instance for t in (0, 1, 0))
+    assert first.profit.tolist() == again.profit.tolist() != second.profit.tolist()
+    assert "over the family" in fresh.note
+    assert "on one instance" in Pisinger(50).note
+
+
+@pytest.mark.parametrize("n", [1, 2, 3000])
+def test_half_the_optimum_takes_one_giant_and_two_do_not_fit(n):
+    counts = set()
+    for seed in range(20):
+        instance = Pisinger(n, "hidden-giants", instance_seed=seed).instance
+        giant = instance.profit == 3 * instance.profit.sum() / (3 * np.arange(1, 5)[:, None] + 1)
+        giant = giant.any(axis=0)
+        counts.add(int(giant.sum()))
+        assert instance.capacity == instance.weight[~giant].sum() // 2
+        assert (instance.weight[giant] >= 0.6 * instance.capacity).all()
+        assert (instance.weight[giant] <= 0.9 * instance.capacity + 1).all()
+        assert n == 1 or 2 * instance.profit_of(~giant) < instance.optimum_bounds[0]
+    assert counts == ({2, 3, 4} if n > 4 else {n - 1})
+
+
 @pytest.mark.parametrize(
     "params",
-    [{"n": 0}, {"n": 10**9}, {"family": "easy"}, {"capacity_share": 2}, {"instance_seed": -1}],
+    [
+        {"n": 0},
+        {"n": 10**9},
+        {"family": "easy"},
+        {"capacity_share": 2},
+        {"instance_seed": -1},
+        {"instance_seed": "each"},
+    ],
 )
 def test_bad_parameters(params):
     with pytest.raises(ValueError, match=f"{next(iter(params))} is"):

@@ -1,4 +1,4 @@
-"""replicable-greedy and sample-greedy, run through the oracle and judged from outside."""
+"""replicable-greedy, its control and its rival, run through the oracle and judged from outside."""
 
 from fractions import Fraction
 from functools import partial
@@ -12,7 +12,8 @@ import lcasim
 from adversaries.or_reduction import OrExact
 from adversaries.pisinger import Pisinger
 from adversaries.random_pair import RandomPair
-from lcasim.knapsack.replicable_greedy import replicable_greedy, sample_greedy
+from lcasim.knapsack.read_all import best_packing
+from lcasim.knapsack.replicable_greedy import probe_greedy, replicable_greedy, sample_greedy
 from lcasim.model.randomness import TrialSeed, root_key
 from lcasim.model.trial import Simulator
 
@@ -203,3 +204,39 @@ def test_rounding_trades_value_for_agreement_and_the_margin_guards_the_capacity(
 @pytest.mark.parametrize("budget", [100, 10**18])
 def test_sparse_instances_of_a_trillion_items(strategy, adversary, budget):
     assert play(adversary, budget, 30, strategy).errors == 0
+
+
+@quick(max_examples=80)
+@given(small_instances(), st.integers(0, 12))
+def test_probes_always_agree_and_are_optimal_and_maximal_once_they_cover_all(instance, budget):
+    profit, weight, capacity = instance
+    for count in (budget, len(profit)):
+        taken, again = solutions(*instance, count, strategy=probe_greedy)
+        assert taken == again
+        assert {i for i, w in enumerate(weight) if w == 0} <= set(taken)
+        assert all(weight[item] <= capacity for item in taken)
+    room = Fraction(str(capacity)) - total(weight, taken)
+    assert total(profit, taken) == brute_force(*instance)
+    assert room >= 0
+    assert all(total(weight, [i]) > room for i in range(len(weight)) if i not in taken)
+
+
+def test_a_packing_is_worth_half_the_optimum_even_with_no_search():
+    items = lcasim.Batch(np.arange(4), np.array([2, 2, 90, 200]), np.array([1, 1, 100, 0]))
+    assert best_packing(items, 100, effort=0).tolist() == [False, False, True, True]
+
+
+@pytest.mark.parametrize("family", ["uncorrelated", "subset-sum", "identical", "heavy-tailed"])
+def test_probes_fill_an_ordinary_knapsack(family):
+    # The margin of 2.5 standard errors overfills 0.6% of the time: 3 of 40 has a chance of 0.2%.
+    tally = play(Pisinger(10_000, family), 1000, 40, probe_greedy)
+    assert tally.errors <= 2
+    assert ratio(tally) > 0.88
+    assert tally.cost_max == 1000
+
+
+def test_samples_find_the_giants_that_probes_miss():
+    # At the true rates of about 0.8 and 0.2, either bound fails with a chance under 0.1%.
+    giants = Pisinger(30_000, "hidden-giants", instance_seed="trial")
+    assert play(giants, 2000, 30, probe_greedy).errors >= 16
+    assert play(giants, 2000, 30).errors <= 14

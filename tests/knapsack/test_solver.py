@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 
 from lcasim import InputError, Knapsack
 from lcasim.knapsack import solver
+from lcasim.knapsack.numbers import stable_order
 
 quick = settings(max_examples=150, derandomize=True, deadline=None, database=None)
 HUGE = 9 * 10**18
@@ -162,3 +163,22 @@ def test_many_identical_items():
 def test_bad_arrays_are_refused(profit, weight, capacity, message):
     with pytest.raises(InputError, match=message):
         Knapsack(profit, weight, capacity)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_giants_among_a_crowd_against_the_textbook_table(seed):
+    rng, capacity = np.random.default_rng(seed), 3000
+    profit = np.append(rng.integers(1, 9, 2100), rng.integers(1000, 9000, 4) * seed)
+    weight = np.append(rng.integers(1, 9, 2100), rng.integers(1501, 3001, 4))
+    table = np.zeros(capacity + 1, int)
+    for p, w in zip(profit, weight, strict=True):
+        table[w:] = np.maximum(table[w:], table[:-w] + p)
+    best = solver.solve(profit, weight, capacity, want_items=True)
+    assert best.low == best.high == table[-1] == profit[best.chosen].sum()
+    assert weight[best.chosen].sum() <= capacity
+
+
+@pytest.mark.parametrize("values", [[0, 1, 2**62, 2**62 + 1], [0.0, 1.0, 1 + 2**-52, 1e-50, 3e9]])
+def test_the_quick_stable_order_is_numpys(values):
+    drawn = np.random.default_rng(0).choice(values, 5000)
+    assert (stable_order(drawn) == np.argsort(drawn, kind="stable")).all()

@@ -62,7 +62,7 @@ def mapping_greedy(
     if solution.e_small is None:
         chosen = np.zeros(len(items), dtype=bool)
     else:
-        chosen = partition.small(items) & (order.keys(items) >= solution.e_small)
+        chosen = partition.small(items) & order.reach(items, solution.e_small)
     if solution.index_large:
         large = partition.large(items)
         chosen[large] = [index in solution.index_large for index in items.index[large].tolist()]

@@ -11,8 +11,7 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from lcasim.knapsack.keys import TIE_BITS, item_keys
-from lcasim.knapsack.lca_kp.partition import efficiency
+from lcasim.knapsack.keys import TIE_BITS, efficiency, item_keys, keys_reach
 from lcasim.knapsack.records import Batch
 from lcasim.model.oracle import Oracle
 
@@ -29,6 +28,9 @@ class PrintedOrder:
     def keys(self, items: Batch) -> NDArray[np.uint64]:
         return efficiency(items).view(np.uint64)
 
+    def reach(self, items: Batch, key: int) -> NDArray[np.bool_]:
+        return self.keys(items) >= key
+
     def efficiency_at(self, key: int) -> float:
         """An efficiency that every item of at least this key reaches."""
         return float(np.uint64(min(key, _INFINITY_BITS)).view(np.float64))
@@ -39,6 +41,9 @@ class TieBreakingOrder(PrintedOrder):
 
     def keys(self, items: Batch) -> NDArray[np.uint64]:
         return item_keys(self._oracle, items)
+
+    def reach(self, items: Batch, key: int) -> NDArray[np.bool_]:
+        return keys_reach(self._oracle, items, key)
 
     def efficiency_at(self, key: int) -> float:
         return super().efficiency_at(key >> TIE_BITS << (TIE_BITS - 1))

@@ -12,6 +12,7 @@ from numbers import Real
 import numpy as np
 from numpy.typing import NDArray
 
+from lcasim.knapsack.keys import efficiency
 from lcasim.knapsack.numbers import Number, exact
 from lcasim.knapsack.records import Batch
 from lcasim.model.errors import InputError
@@ -23,13 +24,6 @@ def checked_epsilon(epsilon: float) -> Fraction:
     if not (isinstance(epsilon, Real) and LEAST_EPSILON <= epsilon <= 1):
         raise InputError(f"epsilon must be from {LEAST_EPSILON} to 1, got {epsilon!r}")
     return exact(epsilon)
-
-
-def efficiency(items: Batch) -> NDArray[np.float64]:
-    """Profit ÷ weight. Weight 0 is infinite efficiency."""
-    ratio = np.full(len(items), np.inf)
-    np.divide(items.profit, items.weight, out=ratio, where=items.weight > 0)
-    return ratio
 
 
 class _Bound:

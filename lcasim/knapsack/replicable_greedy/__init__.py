@@ -6,8 +6,11 @@ LCA-KP agrees on 1/ε quantiles and then uses one. This algorithm agrees on just
 2. `large`: choose among the most profitable of those, by dynamic programming.
 3. `curve`: estimate how far down the greedy order the other items can go in the room that is left.
 4. `stops`: round that place back to a shared random grid, so that runs agree on it.
+
+`probing` is its rival, which has plain probes in place of samples.
 """
 
 from lcasim.knapsack.replicable_greedy.planners import replicable_greedy, sample_greedy
+from lcasim.knapsack.replicable_greedy.probing import probe_greedy
 
-__all__ = ["replicable_greedy", "sample_greedy"]
+__all__ = ["probe_greedy", "replicable_greedy", "sample_greedy"]
