@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from lcasim.knapsack.multinomial import Multinomial
 from lcasim.knapsack.numbers import (
+    INT64_MAX,
     Number,
     as_whole,
     checked_column,
@@ -46,6 +47,21 @@ class _Derived(Generic[T]):
         if self not in made:
             made[self] = self._make(instance)
         return made[self]
+
+
+class _WholeColumn:
+    """Profits or weights as whole numbers, which are `scale` times as large."""
+
+    def __init__(self, column: NDArray[Any]) -> None:
+        self.values, self.scale = as_whole(column)
+        self._is_narrow = self.values.dtype != object and whole_sum(self.values) <= INT64_MAX
+
+    def sum_of(self, chosen: Any) -> Fraction:
+        values = self.values
+        is_mask = getattr(chosen, "dtype", None) == np.bool_ and chosen.shape == values.shape
+        if is_mask and self._is_narrow:  # picking by a mask stalls on each unforeseen branch
+            return Fraction(int(np.einsum("i,i", values, chosen)), self.scale)
+        return Fraction(whole_sum(values[chosen]), self.scale)
 
 
 class _DenseOracle(KnapsackOracle):
@@ -122,22 +138,20 @@ class Knapsack(KnapsackInstance):
                 vars(self)[name] = value
 
     @_Derived
-    def _whole_profit(self) -> tuple[NDArray[Any], int]:
-        return as_whole(self.profit)
+    def _whole_profit(self) -> "_WholeColumn":
+        return _WholeColumn(self.profit)
 
     @_Derived
-    def _whole_weight(self) -> tuple[NDArray[Any], int]:
-        return as_whole(self.weight)
+    def _whole_weight(self) -> "_WholeColumn":
+        return _WholeColumn(self.weight)
 
     def profit_of(self, chosen: Any) -> Fraction:
         """The exact profit of the items picked by a mask or by indices."""
-        values, scale = self._whole_profit
-        return Fraction(whole_sum(values[chosen]), scale)
+        return self._whole_profit.sum_of(chosen)
 
     def weight_of(self, chosen: Any) -> Fraction:
         """The exact weight of the items picked by a mask or by indices."""
-        values, scale = self._whole_weight
-        return Fraction(whole_sum(values[chosen]), scale)
+        return self._whole_weight.sum_of(chosen)
 
     @_Derived
     def total_profit(self) -> Fraction:
@@ -150,9 +164,9 @@ class Knapsack(KnapsackInstance):
     @_Derived
     def optimum_bounds(self) -> tuple[Fraction, Fraction]:
         """Certified bounds on the optimal value. They are equal when it is proven."""
-        (profit, profit_scale), (weight, weight_scale) = self._whole_profit, self._whole_weight
-        solution = solve(profit, weight, floor(exact(self.capacity) * weight_scale))
-        return Fraction(solution.low, profit_scale), Fraction(solution.high, profit_scale)
+        profit, weight = self._whole_profit, self._whole_weight
+        solution = solve(profit.values, weight.values, floor(exact(self.capacity) * weight.scale))
+        return Fraction(solution.low, profit.scale), Fraction(solution.high, profit.scale)
 
     def record(self, index: int) -> Item:
         return _new_tuple(Item, (index, self._profit_view[index], self._weight_view[index]))
@@ -184,7 +198,10 @@ class Knapsack(KnapsackInstance):
 
     def sample_counts(self, k: int, rng: Generator) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
         if k <= self.n:
-            return np.unique(self.sample(k, rng), return_counts=True)
+            # In order, the look-ups run through the table once, and equal items come together.
+            drawn = self._inverse_cdf(np.sort(1.0 - rng.random(k)))
+            firsts = np.flatnonzero(np.append(True, drawn[1:] != drawn[:-1]))
+            return drawn[firsts], np.diff(firsts, append=k)
         counts = self._multinomial.draw(k, rng)
         drawn = np.flatnonzero(counts)
         return drawn, counts[drawn]

@@ -11,6 +11,8 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
 
+from lcasim.knapsack.numbers import stable_order
+
 Counts = NDArray[np.int64]
 _BIAS = 0.1  # the most that is tolerated in one count, in standard deviations
 _SAFE_TRIALS = 10**15  # beyond this, NumPy's binomial loses the digits of its acceptance test
@@ -23,7 +25,7 @@ class Multinomial:
     def __init__(self, masses: NDArray[Any], total: float) -> None:
         # NumPy subtracts each share from 1 in turn, so small ones must come first. The last item
         # gets what is left, and with it the rounding errors of all the others.
-        self._order = np.argsort(masses, kind="stable")
+        self._order = stable_order(masses)
         self._shares = shares = masses[self._order] / total
         self._drift = float(np.subtract.reduce(shares, initial=1.0))
         self._last_variance = float(shares[-1] * shares[:-1].sum())

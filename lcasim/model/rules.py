@@ -62,11 +62,12 @@ def apply_to_all(
     alone = ask_each(chosen)
     batches = (_as_array(queries[at : at + _BATCH]) for at in range(0, len(queries), _BATCH))
     answers = np.concatenate([apply_rule(rule, adversary, instance, batch) for batch in batches])
-    # Random items would miss a rare answer, so also take one from each side.
+    # Random items would miss a rare answer, so also take the next one on each side.
     like_first = answers == answers[0]
-    for side in (np.flatnonzero(like_first), np.flatnonzero(~like_first)):
-        if len(side):
-            chosen.append(int(side[rng.integers(len(side))]))
+    start = chosen[0]
+    for side in (like_first, ~like_first):
+        ahead = side[start:]
+        chosen.append(start + int(ahead.argmax()) if ahead.any() else int(side.argmax()))
     for place, answer in alone + ask_each(chosen):
         if answer != answers[place]:
             raise RuleLooksAcross(

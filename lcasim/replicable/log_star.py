@@ -23,7 +23,10 @@ _LENGTH_ACCURACY = 0.1
 
 def r_quantile(sample: Law, p: float, tau: float, shared: Generator) -> int:
     """Algorithm 1 of Canonne, Li and Umboh: a replicable tau-approximate p-quantile."""
-    return r_median(padded(sample, p), KEY_BITS, tau / 2, shared)
+    # No median of a group falls further from p than this, so the other keys need not be copied.
+    start, stop = sample.cdf.searchsorted([p - 4 * tau, p + 4 * tau])
+    near = Law(sample.keys[start : stop + 1], sample.cdf[start : stop + 1])
+    return r_median(padded(near, p), KEY_BITS, tau / 2, shared)
 
 
 def padded(sample: Law, p: float) -> Law:
@@ -72,12 +75,17 @@ def group_medians(sample: Law, tau: float) -> Law:
 
 def common_prefix_lengths(law: Law, bits: int) -> Law:
     """The law of the number of leading bits that two independent draws share."""
-    # Two draws differ within their first length + 1 bits unless they fall on one such prefix.
-    cdf = np.ones(bits + 1)
-    for length in reversed(range(bits)):
-        law = _prefixes(law, 0 if length == bits - 1 else 1)
-        shares = np.diff(law.cdf, prepend=0)
-        cdf[length] = 1 - np.square(shares).sum()
+    # Each two neighbouring keys part at one fork of the binary tree of keys. Two draws part there
+    # if one falls under each of its branches.
+    keys, below = law.keys, np.append(0, law.cdf)
+    right = np.flatnonzero(keys[1:] != keys[:-1]) + 1
+    powers = np.uint64(1) << np.arange(bits, dtype=np.uint64)
+    height = powers.searchsorted(keys[right] ^ keys[right - 1], side="right") - 1
+    free_bits = powers[height] | (powers[height] - np.uint64(1))
+    first = keys.searchsorted(keys[right] & ~free_bits)
+    end = keys.searchsorted(keys[right] | free_bits, side="right")
+    parting = 2 * (below[right] - below[first]) * (below[end] - below[right])
+    cdf = np.append(np.bincount(bits - 1 - height, parting, minlength=bits).cumsum(), 1.0)
     return Law(np.arange(bits + 1, dtype=np.uint64), cdf)
 
 

@@ -7,6 +7,7 @@ items have nearly the same efficiency, this leaves almost no sampling error.
 """
 
 from dataclasses import dataclass
+from math import exp
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -52,11 +53,10 @@ class Order:
         # A random width, so that no pattern of efficiencies keeps step with the grid of stops.
         return cls(oracle, _BAND_WIDTH * (0.8 + 0.4 * stretch) / oracle.budget**0.25, shift)
 
-    def bands(self, items: Batch) -> Floats:
-        """Each item's band. With no profit it is +∞, with no weight −∞, and with neither NaN."""
-        with np.errstate(divide="ignore", invalid="ignore"):
-            band: Floats = items.weight / items.profit
-            np.log(band, out=band)
+    def bands(self, load: Floats) -> Floats:
+        """The band of each weight ÷ profit."""
+        with np.errstate(divide="ignore"):
+            band: Floats = np.log(load)
         band /= self.width
         band += self.shift
         return np.floor(band, out=band)
@@ -68,11 +68,26 @@ class Order:
         return np.exp((self.shift - bands - 1) * self.width)
 
     def within(self, items: Batch, cut: Cut) -> Mask:
-        bands = self.bands(items)
-        inside = bands < cut.band
-        edge = np.flatnonzero(bands == cut.band)
-        inside[edge] = self.hashes(items.index[edge]) < cut.share
+        with np.errstate(divide="ignore", invalid="ignore"):
+            load = items.weight / items.profit
+        # Only the items in the cut's band, or within rounding of it, need a band and a hash.
+        start = exp((cut.band - self.shift) * self.width)
+        inside: Mask = load < start * (1 - FLOAT_ERROR)
+        is_near = inside ^ (load <= start * exp(self.width) * (1 + FLOAT_ERROR))
+        near = slice(None) if is_near.all() else np.flatnonzero(is_near)
+        bands, is_early = self.bands(load[near]), self.hashes(items.index[near]) < cut.share
+        inside[near] = (bands < cut.band) | ((bands == cut.band) & is_early)
         return inside
+
+
+def _distinct(bands: Floats) -> tuple[Floats, NDArray[np.intp]]:
+    """`np.unique` with the inverse, by counting where the bands are few."""
+    if not len(bands) or np.ptp(bands) > len(bands):
+        return np.unique(bands, return_inverse=True)
+    first = bands.min()
+    offsets = (bands - first).astype(np.intp)
+    is_used = np.bincount(offsets) > 0
+    return first + np.flatnonzero(is_used), (np.cumsum(is_used) - 1).take(offsets)
 
 
 class _Sums:
@@ -92,11 +107,12 @@ class Curve:
     def __init__(self, survey: Survey, members: Mask, order: Order, margin: float) -> None:
         self.survey, self._order, self._margin = survey, order, margin
         self._members = members
+        picked = slice(None) if members.all() else members
+        profit, weight, odds = (x[picked] for x in (survey.profit, survey.weight, survey.odds))
         #: The bands in which a member was seen.
-        self.bands, self._slots = np.unique(order.bands(survey.items)[members], return_inverse=True)
+        self.bands, self._slots = _distinct(order.bands(weight / profit))
         self.efficiency = order.least_efficiency(self.bands)
         self._unseen_profit, self._unseen_weight = survey.outside()
-        profit, weight, odds = (x[members] for x in (survey.profit, survey.weight, survey.odds))
         # Horvitz and Thompson's estimate, scaled so that it gets the unseen profit right.
         rate = odds / ((survey.odds * survey.profit).sum() or 1)
         self._seen = _Sums(self._slots, weight)
@@ -106,13 +122,13 @@ class Curve:
         # A seen item adds (1 − π)/π² times its squared size to the estimate of a variance.
         spread = survey.odds * (1 + survey.odds)
         self._all_pp = float((spread * survey.profit**2).sum())
-        self._ww = _Sums(self._slots, spread[members] * weight**2)
-        self._wp = _Sums(self._slots, spread[members] * weight * profit)
+        self._ww = _Sums(self._slots, spread[picked] * weight**2)
+        self._wp = _Sums(self._slots, spread[picked] * weight * profit)
         self._unseen_ww = np.bincount(self._slots, odds * weight**2)
         self._chancy_ww = np.bincount(self._slots, odds / (1 + odds) * weight**2)
         #: The estimated profit of each band, and its standard error.
         self.band_profit = self._value.own
-        self.band_error = np.sqrt(np.bincount(self._slots, spread[members] * profit**2))
+        self.band_error = np.sqrt(np.bincount(self._slots, spread[picked] * profit**2))
         # The curve's corners: the start and the end of each band.
         slots = np.repeat(np.arange(len(self.bands)), 2)
         ends = np.tile([0.0, 1.0], len(self.bands))

@@ -87,7 +87,7 @@ def _plan(oracle: KnapsackOracle, rounding: float, margin: float) -> Rule:
             among_large = np.flatnonzero(batch.profit >= large.profit.min())
             among_large = among_large[np.isin(batch.index[among_large], large.index)]
             take[among_large] = np.isin(batch.index[among_large], chosen.index)
-        take[batch.weight == 0] = True
+        take |= batch.weight == 0
         return take
 
     return rule

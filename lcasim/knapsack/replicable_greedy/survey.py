@@ -1,13 +1,13 @@
 """What one run's samples show: the items seen, and how many unseen items each stands for."""
 
 from dataclasses import dataclass
-from math import sqrt
+from math import log, sqrt
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from lcasim.knapsack.numbers import Number, exact
+from lcasim.knapsack.numbers import Number, exact, stable_order
 from lcasim.knapsack.oracle import KnapsackOracle
 from lcasim.knapsack.records import Batch
 
@@ -42,11 +42,11 @@ class Survey:
         samples, total_profit = oracle.remaining, float(oracle.total_profit)
         items, _ = oracle.sample_counts(samples)
         profit, weight = items.profit.astype(float), items.weight.astype(float)
-        with np.errstate(divide="ignore"):  # one item may hold all the profit
-            log_miss = samples * np.log1p(-np.minimum(profit / total_profit, 1))
-        miss = np.exp(log_miss)
-        sure = _sure_items(miss, _MISS_RISK / sqrt(samples))
-        odds = np.where(sure, 0, miss / -np.expm1(log_miss))
+        with np.errstate(divide="ignore", over="ignore"):  # one item may hold all the profit
+            log_miss = samples * np.log1p(np.maximum(profit / -total_profit, -1))
+            odds = 1 / np.expm1(-log_miss)
+        sure = _sure_items(log_miss, _MISS_RISK / sqrt(samples))
+        odds[sure] = 0
         is_open = (items.weight > 0) & at_most(items.weight, oracle.capacity)
         totals = total_profit, float(oracle.total_weight)
         return cls(items, profit, weight, is_open, sure, odds, samples, *totals)
@@ -64,16 +64,17 @@ class Survey:
         )
 
 
-def _sure_items(miss: Floats, risk: float) -> Mask:
+def _sure_items(log_miss: Floats, risk: float) -> Mask:
     """The items least likely to be missed, for as long as those chances sum to at most `risk`.
 
     All runs that see these items stop at the same place: if a run missed the item that would
     have passed the limit, whichever comes next in that run passes it too.
     """
-    candidates = np.flatnonzero(miss <= risk)
-    candidates = candidates[np.argsort(miss[candidates], kind="stable")]
-    sure = np.zeros(len(miss), dtype=bool)
-    sure[candidates[np.cumsum(miss[candidates]) <= risk]] = True
+    candidates = np.flatnonzero(log_miss <= log(2 * risk))
+    miss = np.exp(log_miss[candidates])
+    rising = stable_order(miss)
+    sure = np.zeros(len(log_miss), dtype=bool)
+    sure[candidates[rising[np.cumsum(miss[rising]) <= risk]]] = True
     return sure
 
 
