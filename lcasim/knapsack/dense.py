@@ -97,7 +97,16 @@ class _DenseOracle(KnapsackOracle):
 class Knapsack(KnapsackInstance):
     """A knapsack instance made from arrays of profits and weights.
 
-    >>> Knapsack(profit=[3, 4, 5], weight=[0.1, 0.2, 0.3], capacity=0.3).optimum_bounds
+    Parameters
+    ----------
+    profit, weight : array_like
+        One number from 0 up for each item. A float stands for the decimal that it prints as.
+    capacity : int or float
+        The weight limit.
+
+    Examples
+    --------
+    >>> lcasim.Knapsack(profit=[3, 4, 5], weight=[0.1, 0.2, 0.3], capacity=0.3).optimum_bounds
     (Fraction(7, 1), Fraction(7, 1))
     """
 

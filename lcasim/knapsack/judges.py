@@ -79,10 +79,37 @@ _TOO_HARD = "the judge cannot prove its ruling, because the instance is too hard
 
 
 def maximal(instance: KnapsackInstance, answers: _Answers) -> Verdict:
-    """The judge for maximal solutions: feasible, and no item left out would fit."""
-    if not isinstance(answers, Mapping):
-        answers = dict(enumerate(_mask(answers, instance.n).tolist()))
-    return _rule_maximal(_Situation.of(instance, answers))
+    """The judge for maximal solutions: feasible, and no item left out would fit.
+
+    Parameters
+    ----------
+    instance : Knapsack or SparseKnapsack
+        The hidden instance.
+    answers : dict or array_like
+        True or False for some items by index, or for every item in order.
+
+    Examples
+    --------
+    >>> lcasim.maximal(lcasim.Knapsack([1, 1], [1, 2], capacity=3), [True, False]).reason
+    'an item of weight 2 was answered no, but always still fits'
+    """
+    if isinstance(answers, Mapping):
+        return _rule_maximal(_Situation.of(instance, answers))
+    chosen, instance = _mask(answers, instance.n), _stored(instance)
+    room = exact(instance.capacity) - instance.weight_of(chosen)
+    if room < 0:
+        return Verdict(False, _overfull(-room), feasible=False)
+    if chosen.all() or (lightest := exact(instance.weight[~chosen].min())) > room:
+        return _MAXIMAL
+    return _still_fits(lightest)
+
+
+_MAXIMAL = Verdict(True, "a maximal solution agrees with the answers")
+
+
+def _still_fits(weight: Fraction) -> Verdict:
+    reason = f"an item of weight {plain(weight)} was answered no, but always still fits"
+    return Verdict(False, reason)
 
 
 @lru_cache(maxsize=64)
@@ -95,15 +122,28 @@ def _rule_maximal(situation: _Situation) -> Verdict:
         lightest = min(exact(weight) for _, weight in situation.refused)
         low, high = _best_profit([(w, w, count) for _, w, count in situation.unasked()], room)
         if room - high >= lightest:
-            reason = f"an item of weight {plain(lightest)} was answered no, but always still fits"
-            return Verdict(False, reason)
+            return _still_fits(lightest)
         if room - low >= lightest:
             raise CannotRun(_TOO_HARD)
-    return Verdict(True, "a maximal solution agrees with the answers")
+    return _MAXIMAL
 
 
 def approximate(alpha: float, beta: float = 0) -> Judge:
-    """The judge for solutions worth at least alpha·OPT − beta, with the total profit taken as 1."""
+    """The judge for solutions worth at least alpha·OPT − beta, with the total profit taken as 1.
+
+    Parameters
+    ----------
+    alpha : float
+        The share of OPT, from 0 to 1.
+    beta : float
+        The share of the total profit that may be lost besides.
+
+    Examples
+    --------
+    >>> judge = lcasim.approximate(0.5)
+    >>> judge(lcasim.Knapsack([3, 4], [2, 2], capacity=2), {0: True}).right
+    True
+    """
     if not 0 <= alpha <= 1:
         raise InputError(f"alpha must be from 0 to 1, got {alpha}")
     if not 0 <= beta < float("inf"):
@@ -112,17 +152,34 @@ def approximate(alpha: float, beta: float = 0) -> Judge:
 
 
 def optimal(instance: KnapsackInstance, answers: _Answers) -> Verdict:
-    """The judge for optimal solutions."""
+    """The judge for optimal solutions.
+
+    Parameters
+    ----------
+    instance : Knapsack or SparseKnapsack
+        The hidden instance.
+    answers : dict or array_like
+        True or False for some items by index, or for every item in order.
+
+    Examples
+    --------
+    >>> lcasim.optimal(lcasim.Knapsack([3, 4], [2, 2], capacity=2), {0: True}).right
+    False
+    """
     return _approximate(1, 0, instance, answers)
 
 
 def _approximate(alpha: float, beta: float, instance: Any, answers: _Answers) -> Verdict:
     if isinstance(answers, Mapping):
         return _rule_approximate(alpha, beta, _Situation.of(instance, answers))
-    if not isinstance(instance, Knapsack):
-        everything = instance.batch(np.arange(instance.n))
-        instance = Knapsack(everything.profit, everything.weight, instance.capacity)
-    return _rule_whole(exact(alpha), exact(beta), instance, _mask(answers, instance.n))
+    return _rule_whole(exact(alpha), exact(beta), _stored(instance), _mask(answers, instance.n))
+
+
+def _stored(instance: KnapsackInstance) -> Knapsack:
+    if isinstance(instance, Knapsack):
+        return instance
+    everything = instance.batch(np.arange(instance.n))
+    return Knapsack(everything.profit, everything.weight, instance.capacity)
 
 
 def _mask(answers: Any, n: int) -> NDArray[np.bool_]:

@@ -35,7 +35,24 @@ _SMALL_WINDOW = 1000  # reading this many items is as quick as tracing a predica
 
 
 class KnapsackOracle(Oracle):
-    """One run's view of a knapsack instance. Records are never normalised."""
+    """One run's view of a knapsack instance. Records are never normalised.
+
+    The trial loop makes it, and hands it to the strategy.
+
+    Parameters
+    ----------
+    instance, query, budget, access, seed, run
+        As for `Oracle`.
+
+    Examples
+    --------
+    >>> def no_rival(oracle, query):
+    ...     return not oracle.scan(0, oracle.budget, lambda p, w: p > oracle.item.profit)
+    >>> setting = {"adversary": {"name": "or-exact", "n": 10**12}, "budgets": ["100%"]}
+    >>> config = {"trials": 5, "experiment": [{**setting, "strategies": [no_rival]}]}
+    >>> lcasim.run(config, progress=False)[0]["errors"]
+    0
+    """
 
     __slots__ = ("_sampler",)
     free_facts = ("n", "capacity", "item")

@@ -8,7 +8,20 @@ from numpy.typing import NDArray
 
 
 class Item(NamedTuple):
-    """One item's record."""
+    """One item's record.
+
+    Parameters
+    ----------
+    index : int
+        Its place in the instance, from 0.
+    profit, weight : int or float
+        Its numbers, never normalised.
+
+    Examples
+    --------
+    >>> lcasim.Knapsack([3, 4], [1, 2], capacity=2).record(1)
+    Item(index=1, profit=4, weight=2)
+    """
 
     index: int  # type: ignore[assignment]
     profit: float
@@ -16,7 +29,20 @@ class Item(NamedTuple):
 
 
 class Batch:
-    """Records as three arrays of one length: `index`, `profit` and `weight`."""
+    """Records as three arrays of one length: `index`, `profit` and `weight`.
+
+    Parameters
+    ----------
+    index, profit, weight : numpy.ndarray
+        One entry for each item.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> batch = lcasim.Batch(np.array([5, 8]), np.array([3, 4]), np.array([1, 2]))
+    >>> list(batch[batch.weight > 1])
+    [Item(index=8, profit=4, weight=2)]
+    """
 
     __slots__ = ("index", "profit", "weight")
 

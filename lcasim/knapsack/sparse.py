@@ -67,7 +67,20 @@ _palette = lru_cache(maxsize=64, typed=True)(_Palette)
 class SparseKnapsack(KnapsackInstance):
     """`n` items that all have the `default` (profit, weight), but for `exceptions` by index.
 
-    >>> SparseKnapsack(10**12, capacity=1, default=(0, 1), exceptions={7: (1, 1)}).record(7)
+    Parameters
+    ----------
+    n : int
+        The number of items, up to 10^18.
+    capacity : int or float
+        The weight limit.
+    default : (profit, weight)
+        The record of every item that is no exception.
+    exceptions : dict
+        From an index to its (profit, weight).
+
+    Examples
+    --------
+    >>> lcasim.SparseKnapsack(10**12, capacity=1, default=(0, 1), exceptions={7: (1, 1)}).record(7)
     Item(index=7, profit=1.0, weight=1.0)
     """
 

@@ -12,7 +12,22 @@ from lcasim.model.errors import InputError
 
 
 class WholeKnapsack(Adversary):
-    """Judges whole solutions to `instance`, which must be worth at least alpha·OPT − beta."""
+    """Judges whole solutions to `instance`, which must be worth at least alpha·OPT − beta.
+
+    Parameters
+    ----------
+    instance : Knapsack
+        The instance of every trial.
+    alpha, beta : float
+        The target, as for `approximate`.
+
+    Examples
+    --------
+    >>> adversary = lcasim.WholeKnapsack(lcasim.Knapsack([3, 4], [1, 2], capacity=2), alpha=1)
+    >>> experiment = {"adversary": adversary, "strategies": ["read-all"], "budgets": [1]}
+    >>> lcasim.run({"trials": 2, "experiment": [experiment]}, progress=False)[0]["errors"]
+    0
+    """
 
     problem = "knapsack"
     whole = True

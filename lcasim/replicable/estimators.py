@@ -33,6 +33,20 @@ def mean(
     It lies within 0.8·tolerance of the sample's mean. If that has standard error σ, two samples
     give different answers with probability about 0.7·σ/tolerance.
 
+    Parameters
+    ----------
+    values : array_like
+        The sample.
+    seed : int or numpy.random.Generator
+        The randomness that the runs share.
+    tolerance : float
+        The scale of the grid, in the values' units.
+    counts : array_like, optional
+        How often each value was drawn.
+
+    Examples
+    --------
+    >>> mean = lcasim.replicable.mean
     >>> mean([4.9, 5.2], tolerance=1, seed=0) == mean([5.1, 4.8], tolerance=1, seed=0)
     True
     """
@@ -61,7 +75,24 @@ def quantile(
     Large independent samples of one law give the same x for the same `seed`. It lies within the
     sample's range, but need not be in the sample. It is an int if the values are.
 
-    >>> quantile(range(1000), 0.25, seed=0)
+    Parameters
+    ----------
+    values : array_like
+        The sample.
+    p : float
+        The share below the answer, between `tolerance` and 1 − `tolerance`.
+    seed : int or numpy.random.Generator
+        The randomness that the runs share.
+    tolerance : float
+        The share of the sample by which the answer may be off.
+    counts : array_like, optional
+        How often each value was drawn.
+    method : {"dyadic", "log-star"}
+        A bisection of the keys, or the recursive median.
+
+    Examples
+    --------
+    >>> lcasim.replicable.quantile(range(1000), 0.25, seed=0)
     256
     """
     numbers, repeats = _checked_sample(values, counts)
@@ -89,7 +120,26 @@ def median(
     counts: ArrayLike | None = None,
     method: Method = "dyadic",
 ) -> float:
-    """The replicable `quantile` at p = ½."""
+    """The replicable `quantile` at p = ½.
+
+    Parameters
+    ----------
+    values : array_like
+        The sample.
+    seed : int or numpy.random.Generator
+        The randomness that the runs share.
+    tolerance : float
+        The share of the sample by which the answer may be off.
+    counts : array_like, optional
+        How often each value was drawn.
+    method : {"dyadic", "log-star"}
+        A bisection of the keys, or the recursive median.
+
+    Examples
+    --------
+    >>> lcasim.replicable.median(range(1000), seed=0)
+    480
+    """
     return quantile(values, 0.5, seed=seed, tolerance=tolerance, counts=counts, method=method)
 
 

@@ -6,6 +6,7 @@ from typing import get_args
 import numpy as np
 import pytest
 
+import lcasim
 from adversaries.pisinger import Family, Pisinger
 from lcasim.knapsack.read_all import read_all
 from lcasim.model.baselines import always_no, always_yes
@@ -99,3 +100,15 @@ def test_half_the_optimum_takes_one_giant_and_two_do_not_fit(n):
 def test_bad_parameters(params):
     with pytest.raises(ValueError, match=f"{next(iter(params))} is"):
         Pisinger(**{"n": 5, **params})
+
+
+@pytest.mark.parametrize("instance_seed", [0, "trial"])
+def test_a_stored_run_builds_no_instance(instance_seed, tmp_path, monkeypatch):
+    adversary = {"name": "pisinger", "n": 50, "instance_seed": instance_seed}
+    experiment = {"adversary": adversary, "strategies": ["probe-greedy"], "budgets": [20]}
+    config = {"trials": 5, "experiment": [experiment]}
+    first = lcasim.run(config, out=tmp_path, progress=False)
+    built = []
+    monkeypatch.setattr(lcasim.Knapsack, "__init__", lambda *arguments: built.append(arguments))
+    assert list(lcasim.run(config, out=tmp_path, progress=False)) == list(first)
+    assert not built

@@ -30,6 +30,22 @@ def estimate_optimal_value(
 
     Given enough samples, it lies between OPT − 6·epsilon·(total profit) and OPT. By default it
     takes 100/epsilon⁴ of them, whatever the size of the instance.
+
+    Parameters
+    ----------
+    instance : Knapsack or SparseKnapsack
+        What is sampled.
+    epsilon : float
+        From 0.0001 to 1.
+    samples : int, optional
+        How many to draw.
+    seed : int
+        The seed of all the randomness.
+
+    Examples
+    --------
+    >>> lcasim.estimate_optimal_value(lcasim.Knapsack([30, 70], [1, 1], capacity=1))
+    60.0
     """
     if not isinstance(instance, KnapsackInstance):
         raise InputError(

@@ -12,7 +12,16 @@ def paper_sample_size(epsilon: float = 0.1, *, key_bits: int = 64) -> int:
     This is |R| + |Q| of Algorithm 2, with the bound of Theorem 4.5 on a domain of 2^key_bits
     efficiencies, for an instance with no large item. Large items raise it by up to 1/epsilon times.
 
-    >>> f"{paper_sample_size(0.1):.1e}"
+    Parameters
+    ----------
+    epsilon : float
+        From 0.0001 to 1.
+    key_bits : int
+        The bits of an efficiency.
+
+    Examples
+    --------
+    >>> f"{lcasim.paper_sample_size(0.1):.1e}"
     '3.5e+51'
     """
     eps = checked_epsilon(epsilon)

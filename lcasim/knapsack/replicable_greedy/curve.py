@@ -70,13 +70,16 @@ class Order:
     def within(self, items: Batch, cut: Cut) -> Mask:
         with np.errstate(divide="ignore", invalid="ignore"):
             load = items.weight / items.profit
-        # Only the items in the cut's band, or within rounding of it, need a band and a hash.
+        # Only the items in the cut's band, or within rounding of it, need a closer look.
         start = exp((cut.band - self.shift) * self.width)
         inside: Mask = load < start * (1 - FLOAT_ERROR)
         is_near = inside ^ (load <= start * exp(self.width) * (1 + FLOAT_ERROR))
         near = slice(None) if is_near.all() else np.flatnonzero(is_near)
-        bands, is_early = self.bands(load[near]), self.hashes(items.index[near]) < cut.share
-        inside[near] = (bands < cut.band) | ((bands == cut.band) & is_early)
+        load, taken = load[near], self.hashes(items.index[near]) < cut.share
+        if len(load) and (self.bands(np.array([load.min(), load.max()])) != cut.band).any():
+            bands = self.bands(load)
+            taken = np.where(bands == cut.band, taken, bands < cut.band)
+        inside[near] = taken
         return inside
 
 
