@@ -10,7 +10,14 @@ _HARNESS = tuple(os.path.join(_PACKAGE, name, "") for name in ("model", "plugins
 
 
 class InputError(ValueError):
-    """A config, parameter or file is wrong. The message names the cause and the place."""
+    """A config, parameter or file is wrong. The message names the cause and the place.
+
+    Examples
+    --------
+    >>> lcasim.approximate(2)
+    Traceback (most recent call last):
+    lcasim.model.errors.InputError: alpha must be from 0 to 1, got 2
+    """
 
 
 class WordError(InputError):
@@ -22,23 +29,73 @@ class WordError(InputError):
 
 
 class BudgetExceeded(Exception):
-    """An oracle call would pass the budget. The call revealed nothing and cost nothing."""
+    """An oracle call would pass the budget. The call revealed nothing and cost nothing.
+
+    Examples
+    --------
+    >>> def yes_unless_seen(oracle, query):
+    ...     try:
+    ...         return oracle.probe(0).profit < 1
+    ...     except lcasim.BudgetExceeded:
+    ...         return True
+    >>> bool(lcasim.check(yes_unless_seen, "or-exact", budget=0, trials=2))
+    True
+    """
 
 
 class AccessDenied(Exception):
-    """A strategy used a kind of access that it did not declare, or an oracle whose run is over."""
+    """A strategy used a kind of access that it did not declare, or an oracle whose run is over.
+
+    Examples
+    --------
+    >>> report = lcasim.check(lambda oracle, query: oracle.total_profit < 1, "or-exact", trials=2)
+    >>> "AccessDenied" in report.failures[0].case
+    True
+    """
 
 
 class CannotRun(Exception):
-    """This strategy cannot be simulated on this instance. A sweep skips the row and says why."""
+    """This strategy cannot be simulated on this instance. A sweep skips the row and says why.
+
+    Examples
+    --------
+    >>> def picky(oracle, query):
+    ...     raise lcasim.CannotRun("n is too large")
+    >>> lcasim.check(picky, "or-exact")
+    Traceback (most recent call last):
+    lcasim.model.errors.CannotRun: n is too large
+    """
 
 
 class UnlawfulAnswer(Exception):
-    """A strategy returned something that is no answer, or a rule that looks across its batch."""
+    """A strategy returned something that is no answer, or a rule that looks across its batch.
+
+    Examples
+    --------
+    >>> lcasim.Adversary().answer("yes")
+    Traceback (most recent call last):
+    lcasim.model.errors.UnlawfulAnswer: expected True or False as the answer, got 'yes'
+    """
 
 
 class TrialError(Exception):
-    """A strategy or an adversary raised. This is never counted as a wrong answer."""
+    """A strategy or an adversary raised. This is never counted as a wrong answer.
+
+    Parameters
+    ----------
+    message : str
+        What was raised, and in which row.
+    trial : int
+        The trial's number, which `lcasim replay --trial` takes.
+    traceback : str
+        The frames of the user's own code.
+
+    Examples
+    --------
+    >>> error = lcasim.TrialError("Trial 3 raised KeyError.", trial=3)
+    >>> error.trial
+    3
+    """
 
     def __init__(self, message: str, trial: int = 0, traceback: str = "") -> None:
         super().__init__(message, trial, traceback)

@@ -57,8 +57,20 @@ def strategy(
 ) -> Any:
     """Declare the access of `function(oracle, query, **params) -> answer`.
 
-    `access` is drawn from "probe", "sample" and "totals". If `problems` is given, pairings with
-    an adversary that poses another problem are skipped.
+    Parameters
+    ----------
+    function : callable
+        It is marked and returned, so this works with or without brackets.
+    access : set of str
+        Any of "probe", "sample" and "totals".
+    problems : set of str
+        If given, adversaries that pose another problem are skipped.
+
+    Examples
+    --------
+    >>> @lcasim.strategy(access={"totals"})
+    ... def holds_it_all(oracle, query):
+    ...     return oracle.item.profit == oracle.total_profit
     """
     return _mark(function, access, problems, is_planner=False)
 
@@ -74,5 +86,21 @@ def planner(
 
     The rule maps a batch of records to an array of answers. Each answer must depend on that
     record alone. The rule may still call `oracle.hash` and `oracle.shared`, and nothing charged.
+
+    Parameters
+    ----------
+    function : callable
+        It is marked and returned, so this works with or without brackets.
+    access : set of str
+        Any of "probe", "sample" and "totals".
+    problems : set of str
+        If given, adversaries that pose another problem are skipped.
+
+    Examples
+    --------
+    >>> @lcasim.planner(access={"sample"})
+    ... def beats_a_sample(oracle):
+    ...     least = oracle.sample(oracle.budget).profit.min()
+    ...     return lambda batch: batch.profit >= least
     """
     return _mark(function, access, problems, is_planner=True)
