@@ -17,6 +17,7 @@ _MARKERS = "os^Dv<>PXph*d"
 _DASHES = ("-", (0, (5, 2)), (0, (1.5, 1.5)), (0, (6, 2, 1.5, 2)))
 _FLOOR: dict[str, Any] = {"color": "black", "linewidth": 1.8, "zorder": 1.8}
 _RULED_OUT: dict[str, Any] = {"color": "0.5", "alpha": 0.13, "linewidth": 0, "zorder": 0.6}
+_FAULTY: dict[str, Any] = {"color": "#C00000", "marker": "x", "markersize": 9, "linestyle": ""}
 Styles = dict[str, dict[str, Any]]
 
 
@@ -63,6 +64,9 @@ def draw(chart: Chart, ax: "Axes", styles: Styles) -> None:
         ax.axhline(level, color="0.25", linewidth=0.8, linestyle=":", label=legend)
     for curve in chart.curves:
         _draw_curve(ax, curve, chart.style, styles[curve.strategy])
+    if faulty := [mark for mark in marks if mark.point and mark.point.faults]:
+        crosses = Curve("", "cannot be trusted", faulty)
+        ax.plot(_column(crosses, "x"), _column(crosses, "y"), label=crosses.legend, **_FAULTY)
     ax.set(xlabel=chart.x.label, ylabel=figure_text(chart.y.label))
     _finish(ax)
     if chart.levels:  # an error rate, whose axis starts at 0

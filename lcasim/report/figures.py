@@ -39,23 +39,30 @@ def _import_matplotlib() -> None:
 
 
 @contextmanager
-def _own_style() -> Iterator[None]:
+def _own_style(settings: Any) -> Iterator[None]:
     _import_matplotlib()
     import matplotlib.style
 
-    with matplotlib.style.context(["default", _STYLE]), warnings.catch_warnings():
+    with matplotlib.style.context(["default", _STYLE, settings]), warnings.catch_warnings():
         # A letter that the font lacks is drawn as a box, which needs no warning of its own.
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
         yield
 
 
 def render(
-    charts: list[Chart], title: str, styles: Styles, formats: tuple[str, ...] = FORMATS
+    charts: list[Chart],
+    title: str,
+    styles: Styles,
+    formats: tuple[str, ...] = FORMATS,
+    settings: dict[str, Any] | None = None,
 ) -> dict[str, bytes]:
-    """One figure with a panel for each chart and one legend, in each format."""
+    """One figure with a panel for each chart and one legend, in each format.
+
+    `settings` are Matplotlib's rcParams.
+    """
     if len(charts) > MAX_PANELS:
         title = f"{title} (the first {MAX_PANELS} of {len(charts)} settings)"
-    with _own_style():
+    with _own_style(settings or {}):
         figure = _lay_out(charts[:MAX_PANELS], title, styles)
         files = {}
         for kind in formats:

@@ -23,7 +23,7 @@ def publish(record: SweepRecord, store: Store, folder: Path) -> None:
     earlier = json.loads(store.document("files") or "[]")
     written = []
     try:
-        for name, content in _files(record):
+        for name, content in _files(record, folder):
             write_atomically(folder / name, content)
             written.append(name)
         for name in set(earlier).difference(written):
@@ -43,11 +43,11 @@ def as_csv(sheet: Sheet) -> str:
     return text.getvalue()
 
 
-def _files(record: SweepRecord) -> Iterator[tuple[str, str | bytes]]:
+def _files(record: SweepRecord, folder: Path) -> Iterator[tuple[str, str | bytes]]:
     """The numbers come first, since a second Ctrl-C may cut the drawing short."""
     yield from ((f"{stem}.csv", as_csv(sheet)) for stem, sheet in sheets_of(record).items())
     yield "results.tex", as_latex(record)
-    yield "report.html", as_page(record)
+    yield "report.html", as_page(record, folder)
     yield from _figures(record)
 
 

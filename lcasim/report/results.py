@@ -18,6 +18,20 @@ class Results(list[dict[str, Any]]):
     """The rows of results.csv as dicts, with None for an empty cell.
 
     `pandas.DataFrame(results)` takes it as it is, and a notebook shows it as a table.
+    `thresholds` and `comparisons` hold the rows of the other CSV files, `warnings` and `notices`
+    the run's messages, and `complete` is False if it was interrupted.
+
+    Parameters
+    ----------
+    record : SweepRecord
+        What the run found. `run` and `load` supply it.
+
+    Examples
+    --------
+    >>> pair = {"adversary": {"name": "random-pair", "n": 11}, "strategies": ["pair-window"]}
+    >>> config = {"experiment": [pair | {"budgets": [0, 5], "exact": True}]}
+    >>> [(row["budget"], row["error_exact"]) for row in lcasim.run(config, progress=False)]
+    [(0, '1/2'), (5, '0')]
     """
 
     def __init__(self, record: SweepRecord) -> None:
@@ -89,6 +103,19 @@ def _pick(options: dict[Any, Any], key: Any, what: str) -> Any:
 
 
 def load(folder: str | PathLike[str]) -> Results:
-    """The results of the last run into this folder. No trial is played."""
+    """The results of the last run into this folder. No trial is played.
+
+    Parameters
+    ----------
+    folder : str or path
+        The output folder of `run`.
+
+    Examples
+    --------
+    >>> pair = {"adversary": {"name": "random-pair", "n": 11}, "strategies": ["coin"], "budgets": 0}
+    >>> results = lcasim.run({"trials": 20, "experiment": [pair]}, out="results", progress=False)
+    >>> lcasim.load("results") == results
+    True
+    """
     with Store(Path(folder), for_run=False) as store:
         return Results(store.record())

@@ -1,7 +1,9 @@
 """The files of a run, and what `lcasim.run` returns."""
 
 import csv
+import json
 import re
+import shlex
 from html.parser import HTMLParser
 from pathlib import Path
 
@@ -12,8 +14,10 @@ from running import config, play
 
 import lcasim
 from lcasim.evaluate import evaluator_of
+from lcasim.record.schema import ClaimRecord
 from lcasim.report import figures
 from lcasim.report.escaping import file_stem, latex_text
+from lcasim.report.page import as_page
 from lcasim.report.terminal import summary
 
 HOSTILE = "=../<script>$x^$[bold]100% é\x1b[31m"
@@ -30,15 +34,19 @@ def read_csv(path):
 class Page(HTMLParser):
     def __init__(self, html):
         super().__init__()
-        self.tags, self.links, self.text = set(), [], ""
+        self.tags, self.links, self.text = [], [], ""
         self.feed(html)
 
     def handle_starttag(self, tag, attributes):
-        self.tags.add(tag)
+        self.tags.append(tag)
         self.links += [value for name, value in attributes if name in ("src", "href")]
 
     def handle_data(self, data):
         self.text += data
+
+
+def script_data(html):
+    return json.loads(re.search('id="data">(.*?)</script>', html)[1])
 
 
 def test_users_text_stays_text_everywhere(cli):
@@ -53,9 +61,11 @@ def test_users_text_stays_text_everywhere(cli):
     assert {path.parent for path in Path().rglob("*") if path.is_file()} == {Path("a/out")}
     assert results[0]["experiment"] == HOSTILE
     assert read_csv("a/out/results.csv")[0]["experiment"] == "'" + shown
-    for html in (Path("a/out/report.html").read_text("utf-8"), results._repr_html_()):
+    report = Path("a/out/report.html").read_text("utf-8")
+    assert script_data(report)["experiments"][0]["title"] == shown
+    for html, scripts in ((report, 2), (results._repr_html_(), 0)):
         page = Page(html)
-        assert "script" not in page.tags
+        assert page.tags.count("script") == scripts  # its data and its code
         assert shown in page.text
         assert all(link.startswith(("data:", "#")) for link in page.links)
     [drawing] = Path("a/out").glob("*.svg")
@@ -92,6 +102,63 @@ def test_a_folder_holds_the_last_run_and_keeps_the_users_files(write, monkeypatc
     assert {p.name for p in Path("out").glob("*.svg")} == {"pair.svg", "mine.svg"}
     assert not Path("out/thresholds.csv").exists()
     assert lcasim.load("out") == results
+
+
+@pytest.fixture
+def page_of(monkeypatch):
+    monkeypatch.setattr(figures, "render", lambda *_: {"svg": b""})
+    return lambda rows, folder="out": as_page(rows._record, Path(folder))
+
+
+@pytest.mark.parametrize("folder", ["out", "-o", "it's $(here)"])
+def test_each_point_of_the_page_names_its_row(page_of, folder):
+    given = config(budgets=[10**18 - 1, 0], adversary={"name": "random-pair", "n": [11, 101]})
+    given["experiment"] += config(name="again", budgets=[3])["experiment"]
+    rows = play(given).rows
+    data = script_data(page_of(rows, folder))
+    *command, path, flag = shlex.split(data["replay"])
+    assert (command, Path(path), flag) == (["lcasim", "replay"], Path(folder), "--row")
+    assert not path.startswith("-")
+    marks = {
+        mark[-1]: (int(mark[0]), *mark[1:4])
+        for experiment in data["experiments"]
+        for setting in experiment["settings"]
+        for mark in setting["charts"][0]["curves"][0]["marks"]
+    }
+    assert marks == {
+        number: (row["budget"], row["error_rate"], row["ci_low"], row["ci_high"])
+        for number, row in enumerate(rows, 1)
+    }
+
+
+def test_the_page_offers_no_replay_that_would_be_refused(page_of):
+    rows = play(config(strategies=[lambda oracle, query: True])).rows
+    assert script_data(page_of(rows))["replay"] is None
+
+
+def test_the_page_says_first_what_is_amiss(page_of):
+    rows = play(config()).rows
+    record = rows._record
+    assert "alarm" not in page_of(rows).partition("<body>")[2].partition("<script")[0]
+    record.complete, record.warnings = False, ["It keeps state."]
+    record.experiments[0].settings[0].points[0].faults = ["It keeps state."]
+    record.experiments[0].settings[0].note = "Errors are per vertex."
+    record.claims = [
+        ClaimRecord(name="A", statement="", evidence=[], basis="", verdict=v, expected="holds")
+        for v in ("holds", "fails")
+    ]
+    before, _, after = page_of(rows).partition("<figure>")
+    for text in ("interrupted", "cannot be trusted", "1 of 2 verdicts are as expected"):
+        assert text in before
+    assert "Errors are per vertex." in after.partition("</figure>")[0]
+    crosses = rows.plot(Figure().add_subplot()).get_lines()[-1]
+    assert crosses.get_label() == "cannot be trusted"
+    assert crosses.get_xydata().tolist() == [[10, rows[0]["error_rate"]]]
+
+
+def test_the_demos_page_is_under_two_megabytes():
+    rows = lcasim.run(Path(__file__).parents[2] / "configs/paper.toml", trials=20, progress=False)
+    assert len(as_page(rows._record, Path("out")).encode()) < 2_000_000
 
 
 def test_the_columns_are_those_promised():
