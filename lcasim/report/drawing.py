@@ -3,6 +3,7 @@
 import textwrap
 from typing import TYPE_CHECKING, Any
 
+from lcasim.model.wording import count
 from lcasim.record.schema import ExperimentRecord, SweepRecord
 from lcasim.record.views import Chart, Curve
 from lcasim.report.escaping import one_line
@@ -69,6 +70,9 @@ def draw(chart: Chart, ax: "Axes", styles: Styles) -> None:
         ax.plot(_column(crosses, "x"), _column(crosses, "y"), label=crosses.legend, **_FAULTY)
     ax.set(xlabel=chart.x.label, ylabel=figure_text(chart.y.label))
     _finish(ax)
+    if len(places := {mark.x for mark in marks}) == 1:  # or a budget would be shown in fractions
+        ax.set_xticks([*map(float, places)], [*map(count, places)])
+        ax.minorticks_off()
     if chart.levels:  # an error rate, whose axis starts at 0
         top = ax.get_ylim()[1]
         ax.set_ylim(-0.03 * top, top)
@@ -117,3 +121,6 @@ def _finish(ax: "Axes") -> None:
             axis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5)))
             axis.set_major_formatter(ticker.StrMethodFormatter("{x:,g}"))
             axis.set_minor_formatter(ticker.NullFormatter())
+        elif axis.get_scale() == "symlog" and high > 1e8:  # it would label every power, and -1
+            powers = range(0, len(f"{high:.0f}"), 2 if high < 1e13 else 3)
+            axis.set_ticks([0, *(10.0**power for power in powers[1:])])

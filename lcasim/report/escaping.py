@@ -5,7 +5,12 @@ import unicodedata
 
 # Control characters other than newline and tab, the marks that reorder text, and lone surrogates.
 _UNPRINTABLE = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
+# pdfLaTeX stops at these characters, which titles in this field often have.
+_SYMBOLS = """αalpha βbeta γgamma δdelta εvarepsilon ϵepsilon ζzeta ηeta θtheta ιiota κkappa λlambda
+μmu νnu ξxi πpi ρrho σsigma τtau υupsilon φvarphi χchi ψpsi ωomega ΓGamma ΔDelta ΘTheta ΛLambda ΞXi
+ΠPi ΣSigma ΦPhi ΨPsi ΩOmega ≤le ≥ge ≠ne ≈approx ∈in ∞infty √surd ℓell"""
 _LATEX = {
+    **{entry[0]: rf"\ensuremath{{\{entry[1:]}}}" for entry in _SYMBOLS.split()},
     **{character: "\\" + character for character in "&%$#_{}"},
     **{character: "{" + character + "}" for character in "[]*"},  # a row's \\ would read these
     "\\": r"\textbackslash{}",

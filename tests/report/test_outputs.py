@@ -89,6 +89,10 @@ def test_no_latex_command_survives():
     assert latex_text(r"\input{x}&") == r"\textbackslash{}input\{x\}\&"
 
 
+def test_latex_gets_commands_for_the_symbols_that_it_cannot_read():
+    assert latex_text("ε ≤ 1") == r"\ensuremath{\varepsilon} \ensuremath{\le} 1"
+
+
 def test_a_folder_holds_the_last_run_and_keeps_the_users_files(write, monkeypatch):
     monkeypatch.setattr(figures, "render", lambda *_: {"svg": b""})
     write("out/mine.svg", "")
@@ -241,8 +245,17 @@ def test_plot_draws_the_rows_on_the_users_axes():
     assert floor.get_ydata()[-1] == rows[0]["floor"]
     assert level.get_ydata()[0] == 0.2
     assert ax.get_xscale() == "symlog"
+    assert "correlated" in ax.get_legend().get_title().get_text()
     with pytest.raises(lcasim.InputError, match="Did you mean 'error'"):
         rows.plot(ax, kind="errors")
+
+
+@pytest.mark.parametrize("budgets", [[0], [0, 10**18]])
+def test_the_budget_axis_has_few_ticks_and_no_negative_one(budgets):
+    rows = play(config(budgets=budgets, budget_axis="log")).rows
+    ticks = rows.plot(Figure().add_subplot()).get_xticks()
+    assert (min(ticks), max(ticks)) == (0, budgets[-1])
+    assert len(ticks) <= 8
 
 
 def test_the_chart_of_costs_is_the_tail_of_their_distribution():

@@ -38,21 +38,24 @@ function tickText(value) {
   return `${digits === "1" ? "" : `${digits}×`}10${raised}`;
 }
 
-// Sets up an axis, and gives the function that places a value on it. A logarithmic axis shows 0
-// one tick before its least power of ten.
+// The ticks of a logarithmic axis. The first lies below all positive values, and stands for 0.
+function logTicks(values, most) {
+  const powers = values.filter(Boolean).map(Math.log10).sort((a, b) => a - b);
+  const first = Math.floor(powers[0] ?? 0), last = Math.ceil(powers.at(-1) ?? 0);
+  const step = Math.ceil((last - first + 1) / most), digits = last - first > 2 ? [1] : [1, 2, 5];
+  const ticks = [Number(`1e${first - step}`)];
+  for (let power = first; power <= last; power += step) ticks.push(...digits.map((digit) => Number(`${digit}e${power}`)));
+  return ticks;
+}
+
+// Sets up an axis, and gives the function that places a value on it.
 function setUpAxis(axis, label, values, isLog, mostTicks) {
-  let zero = 0;
-  axis.ticker.desired_num_ticks = mostTicks - 2;
-  if (values.every((value) => value === values[0])) axis.ticker = new Bokeh.FixedTicker({ ticks: [values[0]] });
-  else if (!isLog && values.every(Number.isInteger) && values.some((value) => value > 1)) axis.ticker.min_interval = 1;
-  if (isLog && values.includes(0)) {
-    const powers = values.filter(Boolean).map(Math.log10).sort((a, b) => a - b);
-    const first = Math.floor(powers[0] ?? 0), last = Math.ceil(powers.at(-1) ?? 0);
-    const step = Math.ceil((last - first + 1) / mostTicks), ticks = [];
-    for (let power = first - step; power <= last; power += step) ticks.push(Number(`1e${power}`));
-    axis.ticker = new Bokeh.FixedTicker({ ticks });
-    zero = ticks[0];
-  }
+  const ticks = isLog ? logTicks(values, mostTicks) : [], zero = isLog && values.includes(0) ? ticks[0] : 0;
+  const place = (value) => value === null ? NaN : Number(value) || zero;
+  const [least, most] = [Math.min, Math.max].map((extreme) => values.map(place).reduce((a, b) => extreme(a, b)));
+  if (least === most) axis.ticker = new Bokeh.FixedTicker({ ticks: [least] });
+  else if (isLog && most > 5 * least) axis.ticker = new Bokeh.FixedTicker({ ticks: ticks.slice(zero ? 0 : 1) });
+  else axis.ticker = new Bokeh.BasicTicker({ desired_num_ticks: mostTicks - 2, min_interval: most > 1 && values.every(Number.isInteger) ? 1 : 0 });
   class Formatter extends Bokeh.TickFormatter {
     doFormat(ticks) { return ticks.map((tick) => tickText(tick === zero ? 0 : tick)); }
   }
@@ -60,7 +63,7 @@ function setUpAxis(axis, label, values, isLog, mostTicks) {
     formatter: new Formatter(), axis_label: new Bokeh.PlainText({ text: label }),
     axis_label_text_font_style: "normal", major_label_text_font_size: "12px", minor_tick_line_color: null,
   });
-  return (value) => value === null ? NaN : Number(value) || zero;
+  return place;
 }
 
 function describe(chart, { curve, x, y, low, high, isOpen, number, row }) {
@@ -166,7 +169,7 @@ function makePlot(chart, styles, { isLog, hidden, width }, onPick) {
   });
   plot.add_layout(new Bokeh.Legend({
     items, click_policy: "hide", orientation: "horizontal", location: "top_left", margin: 4, glyph_width: 30,
-    border_line_color: null, inactive_fill_color: "white", inactive_fill_alpha: 0.7,
+    border_line_color: null, background_fill_color: null, inactive_fill_color: "white", inactive_fill_alpha: 0.7,
     stylesheets: [`.bk-grid { display: flex; flex-wrap: wrap; width: ${width - 80}px; }
       .bk-item { margin-right: 12px; } .bk-glyph { flex: none; } .bk-label { white-space: normal; }`],
   }), "below");
