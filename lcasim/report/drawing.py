@@ -70,7 +70,8 @@ def draw(chart: Chart, ax: "Axes", styles: Styles) -> None:
         ax.plot(_column(crosses, "x"), _column(crosses, "y"), label=crosses.legend, **_FAULTY)
     ax.set(xlabel=chart.x.label, ylabel=figure_text(chart.y.label))
     _finish(ax)
-    if len(places := {mark.x for mark in marks}) == 1:  # or a budget would be shown in fractions
+    places = {mark.x for mark in marks + (chart.floor.marks if chart.floor else [])}
+    if len(places) == 1:  # or a budget would be shown in fractions
         ax.set_xticks([*map(float, places)], [*map(count, places)])
         ax.minorticks_off()
     if chart.levels:  # an error rate, whose axis starts at 0

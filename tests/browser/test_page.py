@@ -290,3 +290,8 @@ def test_a_narrower_window_redraws_the_figure(visit, write):
     page = visit("out")
     page.set_viewport_size({"width": 320, "height": 720})
     expect(page.locator(".bk-Figure")).to_have_css("width", "288px")
+
+
+def test_the_demos_page_is_under_two_megabytes(cli):
+    assert not cli("run", "paper", "--trials", 20, "--out", "out").status
+    assert Path("out/report.html").stat().st_size < 2_000_000

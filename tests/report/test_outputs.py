@@ -160,11 +160,6 @@ def test_the_page_says_first_what_is_amiss(page_of):
     assert crosses.get_xydata().tolist() == [[10, rows[0]["error_rate"]]]
 
 
-def test_the_demos_page_is_under_two_megabytes():
-    rows = lcasim.run(Path(__file__).parents[2] / "configs/paper.toml", trials=20, progress=False)
-    assert len(as_page(rows._record, Path("out")).encode()) < 2_000_000
-
-
 def test_the_columns_are_those_promised():
     def overruns_when_light(oracle, query):
         oracle.probe_many([0] * (11 if oracle.item.weight < 0.5 else 4))

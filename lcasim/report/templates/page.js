@@ -82,7 +82,7 @@ async function explore(section, { title, styles, settings }) {
     part("figcaption").textContent = part(".plot").ariaLabel = [
       `${chart.caption}.`, chart.curves.flatMap(marksOf).some((mark) => mark.isOpen) ? "▲: the true value may lie anywhere above." : "",
       setting.note, chart.caveat,
-    ].join(" ");
+    ].filter(Boolean).join(" ");
     part(".picked").replaceChildren();
     width = part(".plot").clientWidth;
     const onPick = (marks) => part(".picked").replaceChildren(...marks.map((mark) => describe(chart, mark)));
