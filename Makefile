@@ -1,6 +1,6 @@
 PYTHON ?= python3
 
-.PHONY: demo test bench clean
+.PHONY: demo test test-browser bench clean
 
 demo: .venv-demo/ready
 	.venv-demo/bin/lcasim run paper --out results/paper
@@ -11,10 +11,14 @@ test: .venv-test/ready
 	.venv-test/bin/mypy --strict
 	.venv-test/bin/pytest -q -n 2 --dist loadgroup
 
+test-browser: .venv-browser/ready
+	.venv-browser/bin/pytest -q tests/browser
+
 bench: .venv-bench/ready
 	.venv-bench/bin/python benchmarks/speed.py
 
 EXTRAS_test = [dev]
+EXTRAS_browser = [browser]
 EXTRAS_bench = [bench]
 
 .venv-%/ready: pyproject.toml
@@ -31,4 +35,4 @@ test-minimum:
 	.venv-minimum/bin/pytest -q -n 2 --dist loadgroup
 
 clean:
-	rm -rf .venv-demo .venv-test .venv-bench build dist
+	rm -rf .venv-* build dist
