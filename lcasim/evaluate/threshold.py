@@ -249,6 +249,12 @@ def _finding(name: str, growths: list[_Growth]) -> Finding:
     return Finding(name, opening, lines, f"For error {setting.target:.3g}, {lines[0][0]} {first}.")
 
 
+def _point_found(series: Series, found: Threshold) -> Point | None:
+    """The row at the threshold, or the last one searched."""
+    budget = found.searched_to if found.budget is None else found.budget
+    return next((point for point in series.points if point.budget == budget), None)
+
+
 def _chart(name: str, growths: list[_Growth]) -> Chart:
     curves = []
     for growth in growths:
@@ -259,8 +265,9 @@ def _chart(name: str, growths: list[_Growth]) -> Chart:
                 t.low,
                 t.high or max(t.low, t.searched_to * (t.high is None)),
                 t.high is None,
+                _point_found(series, t),
             )
-            for s, _, t in sorted(growth, key=lambda entry: entry[0].n)
+            for s, series, t in sorted(growth, key=lambda entry: entry[0].n)
         ]
         setting, series, found = growth[0]
         power = f", exponent {text}" if (text := _exponent_text(found)) else ""

@@ -78,6 +78,7 @@ def _error_chart(setting: SettingRecord, budget: Axis) -> Chart:
     chart.levels[f"error {name}"] = setting.target
     if any(sum(point.is_sampled for point in series.points) > 1 for series in setting.series):
         chart.caveat = _CORRELATED
+    chart.caveat = f"{setting.note} {chart.caveat}".strip()
     return chart
 
 

@@ -30,22 +30,17 @@ def _first_to_reach(setting: SettingRecord, series: Series) -> Point | None:
 
 def _headline(setting: SettingRecord, measured: list[Series]) -> str:
     """The best strategy with each kind of access, since those are what the floor sets apart."""
-    firsts = [(p, s) for s in measured if not s.has_faults and (p := _first_to_reach(setting, s))]
+    sound = [series for series in measured if not series.has_faults]
+    sure = [(p, s) for s in sound for p in s.points if p.ci_high <= setting.target]
     best: dict[bool, str] = {}
-    for point, series in sorted(firsts, key=lambda first: (first[0].budget, first[0].error_rate)):
-        best.setdefault(
-            "sample" in series.access, f"{series.label} at budget {count(point.budget)}"
-        )
-    who = " and ".join(best.values())
-    text = f"Error {setting.target:.3g} is " + (f"first met by {who}" if who else "not met")
-    if not who and any(series.has_faults for series in measured):
-        text += " by a row free of warnings"
+    for point, series in sorted(sure, key=lambda row: (row[0].budget, row[0].error_rate)):
+        name = f"{series.label} at budget {count(point.budget)}"
+        best.setdefault("sample" in series.access, name)
+    who = " and ".join(best.values()) or "no row" + " free of warnings" * (sound != measured)
+    text = f"Error {setting.target:.3g} is surely met by {who}"
     floor = "floor" if all(series.bound_by_floor for series in measured) else "floor for probes"
-    return (
-        text
-        + f"; the {floor} needs {count(setting.floor_budget)}" * bool(setting.floor_budget)
-        + "."
-    )
+    needs = f"; the {floor} needs {count(setting.floor_budget)}" if setting.floor_budget else ""
+    return f"{text}{needs}."
 
 
 def _least_budget(setting: SettingRecord, series: Series) -> str:

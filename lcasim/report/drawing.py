@@ -22,9 +22,9 @@ _FAULTY: dict[str, Any] = {"color": "#C00000", "marker": "x", "markersize": 9, "
 Styles = dict[str, dict[str, Any]]
 
 
-def figure_text(text: str, width: int = 60) -> str:
+def figure_text(text: str, width: int = 60, most_lines: int = 3) -> str:
     """Matplotlib would read $...$ as mathematics, and hide a label that starts with _."""
-    lines = textwrap.wrap(one_line(text), width, break_on_hyphens=False, max_lines=3)
+    lines = textwrap.wrap(one_line(text), width, break_on_hyphens=False, max_lines=most_lines)
     return ("\u200b" * text.startswith("_")) + "\n".join(lines).replace("$", r"\$")
 
 

@@ -2,6 +2,7 @@
 
 import io
 import os
+import re
 import sys
 import warnings
 from collections.abc import Iterator
@@ -91,9 +92,8 @@ def _lay_out(charts: list[Chart], title: str, styles: Styles) -> "Figure":
     longest = max(len(line) for label in labels for line in label.split("\n"))
     across = max(1, min(len(labels), int(width / (0.65 + longest * _INCHES_PER_LETTER))))
     lines = ceil(sum(label.count("\n") + 1 for label in labels) / across)
-    caveat = figure_text(
-        next((chart.caveat for chart in charts if chart.caveat), ""), int(width * 17)
-    )
+    sentences = (part for chart in charts for part in re.split(r"(?<=\.) ", chart.caveat))
+    caveat = figure_text(" ".join(dict.fromkeys(sentences)), int(width * 17), most_lines=6)
     lines += caveat.count("\n") + bool(caveat)
     figure.legend(
         [entries[label] for label in labels],

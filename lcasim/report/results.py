@@ -74,7 +74,9 @@ class Results(list[dict[str, Any]]):
             _, ax = pyplot.subplots(layout="constrained")
         draw(chart, ax, styles_of(self._record, chosen))
         ax.set_title(figure_text(chart.title))
-        ax.legend(fontsize="small", title=figure_text(chart.caveat, 46), title_fontsize="xx-small")
+        ax.legend(
+            fontsize="small", title=figure_text(chart.caveat, 46, 9), title_fontsize="xx-small"
+        )
         return ax
 
     def to_latex(self) -> str:

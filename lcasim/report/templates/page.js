@@ -81,7 +81,7 @@ async function explore(section, { title, styles, settings }) {
     part(".setting").textContent = setting.title;
     part("figcaption").textContent = part(".plot").ariaLabel = [
       `${chart.caption}.`, chart.curves.flatMap(marksOf).some((mark) => mark.isOpen) ? "▲: the true value may lie anywhere above." : "",
-      setting.note, chart.caveat,
+      chart.caveat || setting.note,
     ].filter(Boolean).join(" ");
     part(".picked").replaceChildren();
     width = part(".plot").clientWidth;
