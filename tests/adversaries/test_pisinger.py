@@ -104,6 +104,7 @@ def test_bad_parameters(params):
 
 @pytest.mark.parametrize("instance_seed", [0, "trial"])
 def test_a_stored_run_builds_no_instance(instance_seed, tmp_path, monkeypatch):
+    monkeypatch.setattr("lcasim.report.figures.render", lambda *_: {"svg": b""})  # for speed
     adversary = {"name": "pisinger", "n": 50, "instance_seed": instance_seed}
     experiment = {"adversary": adversary, "strategies": ["probe-greedy"], "budgets": [20]}
     config = {"trials": 5, "experiment": [experiment]}
