@@ -7,6 +7,8 @@ from adversaries.pisinger import Pisinger
 from lcasim.knapsack.replicable_greedy import replicable_greedy
 from lcasim.model.trial import Simulator
 
+TARGET = 0.4
+
 
 def plain_pass(profit, weight, shares, capacity, samples, rng):
     """Draw the samples, sort them, threshold all items, and sum. It makes no effort to agree."""
@@ -31,8 +33,10 @@ def whole_trial(n=10**6, samples=10**5, count=3):
     return count, side_by_side(lambda: simulator.play(0, count), theirs, rounds=9)
 
 
-BENCHMARKS = [(whole_trial, "a whole replicable-greedy trial", "a plain NumPy script", 0.4)]
-
 if __name__ == "__main__":
     count, (ours, theirs) = whole_trial()
-    print(f"{readable(ours / count)} beside {readable(theirs / count)}: ratio {ours / theirs:.2f}")
+    print(
+        f"a whole replicable-greedy trial {readable(ours / count)}, a plain NumPy script "
+        f"{readable(theirs / count)}, ratio {ours / theirs:.2f}, target {TARGET}: "
+        f"{'met' if ours / theirs <= TARGET else 'MISSED'}"
+    )
