@@ -9,6 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import stats
 
+import lcasim
 from lcasim import InputError, replicable
 from lcasim.replicable import estimators
 
@@ -25,7 +26,7 @@ def share_of_pairs_that_differ(estimate, pairs):
 
 
 def test_the_examples_in_the_docstrings_hold():
-    failed, attempted = doctest.testmod(estimators)
+    failed, attempted = doctest.testmod(estimators, globs={"lcasim": lcasim})
     assert attempted and not failed
 
 
