@@ -20,6 +20,7 @@ import numpy as np
 from lcasim import read_graph, read_knapsack
 
 GML_SHARE = 100  # GML is far slower, and has a lower limit
+GRAPHML_MOST = 5_000_000  # more would pass the limit on a file's size
 
 
 def _write(path: Path, head: str, row: str, *columns: np.ndarray, tail: str = "") -> Path:
@@ -52,10 +53,20 @@ def graph_files(folder: Path, n: int) -> Iterator[tuple[str, Path]]:
     u, file = np.arange(1, n + 1), folder / "instance"
     v = np.roll(u, 1)
     yield "snap", _write(file, f"# Nodes: {n} Edges: {n}\n", "{}\t{}\n", u, v)
+    # Random edges, so that looking up a name misses the cache.
+    a, b = np.random.default_rng(0).integers(0, n, (2, n))
+    yield "snap, names", _write(file, "source,target\n", "user{},user{}\n", a, b)
+    yield "snap, names, cycle", _write(file, "", "узел{} узел{} {{}}\n", u, v)
+    yield "konect", _write(file, f"% bip unweighted\n% {n} {n} {n}\n", "{} {}\n", u, v)
+    yield "adjacency-list", _write(file, "#\n# GMT Mon Jan\n#\n", "{} {}\n", u, v)
+    yield "pajek", _write(file, f"*Vertices {n}\n*Edges\n", "{} {} 1\n", u, v)
     yield "dimacs", _write(file, f"p edge {n} {n}\n", "e {} {}\n", u, v)
     head = f"%%MatrixMarket matrix coordinate pattern symmetric\n{n} {n} {n}\n"
     yield "matrix-market", _write(file, head, "{} {}\n", u, v)
     yield "metis", _write(file, f"{n} {n}\n", "{} {}\n", v, np.roll(u, -1))
+    row = '<node id="n{0}"/><edge source="n{0}" target="n{1}"/>\n'
+    if n <= GRAPHML_MOST:
+        yield "graphml", _write(file, "<graphml><graph>\n", row, u, v, tail="</graph></graphml>")
     u = u[: n // GML_SHARE]
     row = "node [ id {0} ]\nedge [ source {0} target {1} ]\n"
     yield f"gml, size / {GML_SHARE}", _write(file, "graph [\n", row, u, np.roll(u, 1), tail="]\n")

@@ -3,9 +3,9 @@
 import re
 import reprlib
 import warnings
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import compress, repeat
 from operator import not_
 from os import PathLike
@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Self
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from lcasim.files.text import read_text
 from lcasim.model.errors import InputError
@@ -27,6 +27,7 @@ _BLANK = ' \t\f\v\xa0,;"`'  # a spreadsheet saves an empty row as bare separator
 _COMMENT_MARKS = ("#", "%", "//")
 _SPREADSHEET_ERROR = r"#(N/A|NV|[A-Z][A-Z/0]+[!?]|#{2,}(?=[,;\t]+\d))"
 _COMMENT = re.compile(rf'[\s"]*(?!{_SPREADSHEET_ERROR})(#|%|//)')
+_PLAIN_COMMENT = re.compile(r'[\s"]*(#+|%+|//)(\s|$)')
 _TRAILING_COMMENT = re.compile(r"\s+(#|%|//)\s.*")
 _STARTS_AS_NUMBER = re.compile(r'[\s",;]*[-+−]?(\.?\d|#|(nan|inf|infinity|n/?a)\b)', re.IGNORECASE)
 _WORD = re.compile(r"(?<!#)\b(?!inf|null|none)[^\W\d_]{4}", re.IGNORECASE)
@@ -37,12 +38,21 @@ def quoted(text: str) -> str:
     return reprlib.repr(text.strip())
 
 
+def by(*formats: str) -> str:
+    """The end of a message that says how to select a reading."""
+    return f"with --format {' or --format '.join(formats)} (`format` in Python or a config)."
+
+
 def notice(message: str) -> None:
     warnings.warn(message, UserWarning, stacklevel=2)
 
 
 def is_comment(text: str) -> bool:
     return bool(_COMMENT.match(text))
+
+
+def has_comment(text: str) -> bool:
+    return is_comment(text) or bool(_TRAILING_COMMENT.search(text))
 
 
 def is_title(text: str) -> bool:
@@ -63,14 +73,17 @@ class Lines:
     def read(cls, path: str | PathLike[str]) -> Self:
         """The lines that are not blank."""
         notices: list[str] = []
-        text = read_text(path, MAX_FILE_BYTES, notices)
+        text = read_text(path, MAX_FILE_BYTES, notices, unpack=True)
         for message in notices:
             notice(message)
         if (count := text.count("\n")) > MAX_LINES:
             raise InputError(f"{path}: it has {count:,} lines, and the limit is {MAX_LINES:,}")
         texts = tuple(text.split("\n"))
         everything = cls(Path(path), texts, np.arange(1, len(texts) + 1))
-        lines = everything.where(map(bool, map(str.strip, texts, repeat(_BLANK))))
+        filled = np.fromiter(map(bool, map(str.strip, texts, repeat(_BLANK))), bool, len(texts))
+        # A lone quotation mark ends a text of several lines.
+        filled[~filled] = [text.count('"') % 2 for text in compress(texts, ~filled)]
+        lines = everything.where(filled.tolist())
         if not lines:
             raise InputError(f"{path}: the file is empty")
         return lines
@@ -86,8 +99,24 @@ class Lines:
         numbers = self.numbers[np.array(mask, dtype=bool)]
         return type(self)(self.path, tuple(compress(self.texts, mask)), numbers)
 
+    def map(self, change: Callable[[str], str]) -> Self:
+        return type(self)(self.path, tuple(map(change, self.texts)), self.numbers)
+
+    def repeated(self, counts: ArrayLike) -> Self:
+        """The place of every cell, where each line holds so many."""
+        numbers = np.repeat(self.numbers, np.asarray(counts, np.int64))
+        return type(self)(self.path, ("",) * len(numbers), numbers)
+
+    def first(self, pattern: re.Pattern[str], within: int = HEAD) -> int | None:
+        """The first row near the top that begins with `pattern`."""
+        return next((row for row, t in enumerate(self.texts[:within]) if pattern.match(t)), None)
+
     def without_comments(self) -> Self:
         return self._uncommented if self.has_comment_marks else self
+
+    def without_plain_comments(self) -> Self:
+        """For files where "#tag" may be a name: a comment's mark stands alone, at the start."""
+        return self.where(map(not_, map(_PLAIN_COMMENT.match, self.texts)))
 
     @cached_property
     def has_comment_marks(self) -> bool:
@@ -97,10 +126,7 @@ class Lines:
     @cached_property
     def _uncommented(self) -> Self:
         kept = self.where(map(not_, map(_COMMENT.match, self.texts)))
-        if not kept.has_comment_marks:
-            return kept
-        texts = tuple(_TRAILING_COMMENT.sub("", text) for text in kept.texts)
-        return type(self)(self.path, texts, kept.numbers)
+        return kept.map(partial(_TRAILING_COMMENT.sub, "")) if kept.has_comment_marks else kept
 
     def title_length(self) -> int:
         """How many lines of prose stand above the first row of numbers."""
@@ -125,3 +151,7 @@ class Lines:
 
     def error(self, row: int, cause: str) -> InputError:
         return InputError(f"{self.place(row)}: {cause}")
+
+    def ask(self, row: int, readings: str, *formats: str) -> InputError:
+        """The error for a line with several readings, each of which one of `formats` selects."""
+        return self.error(row, f"{quoted(self.texts[row])} {readings}. Say which {by(*formats)}")

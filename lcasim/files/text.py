@@ -1,6 +1,10 @@
 """Decode a text file however it was saved. Every reader starts here."""
 
 import codecs
+import re
+import zlib
+from importlib import import_module
+from io import BytesIO
 from os import PathLike
 from pathlib import Path
 
@@ -20,6 +24,7 @@ _PACKED = {
     b"\xfd7zXZ": "compressed with xz. Unpack it first",
     b"\xd0\xcf\x11\xe0": "an Excel workbook. Save the sheet as CSV",
 }
+_COMPRESSED = re.compile(rb"(?P<gzip>\x1f\x8b)|(?P<bz2>BZh[1-9](1AY|\x17rE))|(?P<lzma>\xfd7zXZ)")
 
 
 def read_bytes(path: str | PathLike[str], max_bytes: int) -> bytes:
@@ -43,13 +48,37 @@ def read_bytes(path: str | PathLike[str], max_bytes: int) -> bytes:
     return data
 
 
-def read_text(path: str | PathLike[str], max_bytes: int, notices: list[str] | None = None) -> str:
+def _unpacked(path: str | PathLike[str], data: bytes, max_bytes: int) -> bytes:
+    """What a .gz, .bz2 or .xz file holds. Unpacking stops as soon as it passes `max_bytes`."""
+    if magic := _COMPRESSED.match(data):
+        module = import_module(str(magic.lastgroup))
+        try:
+            with module.open(BytesIO(data)) as stream:
+                data = stream.read(max_bytes + 1)
+        except (EOFError, OSError, zlib.error, getattr(module, "LZMAError", OSError)) as error:
+            raise InputError(f"{path}: it is compressed, and damaged: {error}") from None
+        if len(data) > max_bytes:
+            raise InputError(f"{path}: it unpacks to more than the limit of {max_bytes:,} bytes")
+    if data.startswith((b"ustar\0", b"ustar  \0"), 257):
+        raise InputError(f"{path}: this is a tar archive. Unpack it, and give one of its files.")
+    return data
+
+
+def read_text(
+    path: str | PathLike[str],
+    max_bytes: int,
+    notices: list[str] | None = None,
+    *,
+    unpack: bool = False,
+) -> str:
     """The file's text, with every line ending as "\\n".
 
     Text that is not Unicode is read as Windows-1252, and `notices` is told: numbers are the same
     in every legacy code page, but accented letters may not be.
     """
     data = read_bytes(path, max_bytes)
+    if unpack:
+        data = _unpacked(path, data, max_bytes)
     for magic, advice in _PACKED.items():
         if data.startswith(magic):
             raise InputError(f"{path}: this is {advice}.")

@@ -10,10 +10,10 @@ from hypothesis import strategies as st
 from typer.testing import CliRunner
 
 from lcasim import InputError
-from lcasim.cli import file_kind
 from lcasim.cli.inspect import inspect
 from lcasim.files.lines import Lines
 from lcasim.knapsack import solver
+from lcasim.problems import file_kind
 
 CELLS = ["0", "1", "2", "3", "1.5", "-1", "", "nan", "name", "#", "graph"]
 app = typer.Typer()
@@ -95,11 +95,21 @@ def test_a_graph_and_its_notices(facts, run):
     assert "1 edge(s) listed again" in run(text).stderr
 
 
+def test_a_graph_shows_its_names_and_what_was_skipped(run):
+    result = run("Trees\n# 2024\nSource,Target\noak,ash\nash,東京\n")
+    assert "'oak', 'ash', '東京'" in result.stdout
+    assert "the header 'Source,Target' and 1 comment line(s)" in result.stdout
+    assert "line 1: skipped 'Trees' as a title" in result.stderr
+
+
 @pytest.mark.parametrize(
     ("text", "layout"),
     [
         ("3 9\n1 2\n2 3\n3 1\n", "pairs"),
         ("3 9\n1 2\n2 3\n3 1\n1 1 0\n", "pairs"),
+        ("2 9\n1,234.5 2,345.5\n1,234.5 3,456.5\n", "pairs"),
+        ("5 9\n" + "7 1\n" * 5 + "1 1 1 1 1\n", "pairs"),
+        ("p oak 1 2\nelm p 3 4\n", "snap"),
         ("1e0 9\n1 2\n", "pairs"),
         ("1 2\n2 3\n3 1\n3 4\n", "snap"),
         ("Friendships\n0.0,3.0\n1.0,2e1\n", "snap"),
@@ -108,6 +118,14 @@ def test_a_graph_and_its_notices(facts, run):
         ("2 9 0.5\n1 2 0.5\n2 3 1\n", "snap"),
         ("4 3\n2\n1 3\n2 4\n3\n", "metis"),
         ("3 3 0\n2 3\n1 3\n1 2\n", "metis"),
+        ("p tw 5 4\n3 1\n3 2\n3 4\n4 5\n", "pace"),
+        ("id_1,id_2\n2,1\n1,2\n2,3\n", "snap"),
+        ("Values,\nu,v\n2,1\n1,2\n2,3\n", "snap"),
+        ("10.0.0.1 10.0.0.2\n10.0.0.2 10.0.0.3\n", "snap"),
+        (f"{10**21} {10**22}\n{10**22} {10**23}\n", "snap"),
+        ("0 1 2 3\n1 2 4\n2 5\n3 4\n4 5\n", "adjacency-list"),
+        ("3\n0 1 1\n1 0 0\n1 0 0\n", "adjacency-matrix"),
+        ("3\n0 1 1\n1 0 0\n2 1 0\n1\n", "jooken"),
     ],
 )
 def test_the_kind_is_told_from_the_content(facts, text, layout):
@@ -123,6 +141,9 @@ def test_the_kind_is_told_from_the_content(facts, text, layout):
         ("3 9\n1 2\n2\n3 1\n", "line 3: a value is missing"),
         ("3 9\n1 2\n2 3 4\n3 1\n", "line 3: there are too many values"),
         ("id,gain,size\n1,2,3\n2,4,5\n", "A table needs a header"),
+        ("3 3\n1 2\n2 3\n3 1\n", "--format pairs or --format counted"),
+        ("1 2\n2 3\nkg kg\n3 4\n", "line 3: "),
+        ("1\n4 2 30\n10 20 15 5\n3 4 2 1\n2 5 3 4\n7 8\n", "multidimensional knapsack"),
     ],
 )
 def test_a_damaged_or_ambiguous_knapsack_is_no_graph(run, text, message):
@@ -142,6 +163,7 @@ def test_a_bad_capacity_is_refused(run, capacity):
         run("profit,weight\n1,1\n", "--capacity", capacity)
 
 
+@pytest.mark.filterwarnings("ignore::UserWarning")
 @settings(max_examples=300, derandomize=True, deadline=None, database=None)
 @given(st.lists(st.lists(st.sampled_from(CELLS), max_size=4), max_size=6), st.sampled_from(" ,;\t"))
 def test_any_small_file_gets_a_layout_or_a_message(tmp_path_factory, rows, separator):

@@ -1,5 +1,6 @@
 """Knapsack files in every layout, as people save them, and damaged."""
 
+import gzip
 import pickle
 import warnings
 
@@ -48,6 +49,7 @@ SAVED = {
     "spaced-decimal-commas": lambda text: separated(text, " ").replace(".", ",").encode(),
     "quoted": lambda text: separated(text, ",", '"{}"').encode(),
     "padded": lambda text: separated(text, ";").replace("\n", ";;\n").encode(),
+    "gz": lambda text: gzip.compress(text.encode()),
     "comments": lambda text: f"# profit, weight\n{text}# end\n".encode(),
 }
 
@@ -224,6 +226,12 @@ def burkardt(tmp_path):
 @pytest.mark.parametrize("part", "cpws")
 def test_any_of_burkardts_files_gives_the_instance(read, burkardt, part):
     assert read(burkardt[part], f"set_{part}.txt") == EXPECTED
+
+
+def test_burkardts_files_may_be_compressed(read, burkardt, tmp_path):
+    for part, text in burkardt.items():
+        (tmp_path / f"set_{part}.txt.gz").write_bytes(gzip.compress(text.encode()))
+    assert read(gzip.compress(b"50"), "set_c.txt.gz") == EXPECTED
 
 
 def test_burkardts_files_must_fit_together(read, burkardt):

@@ -1,85 +1,75 @@
 """Read graph files, telling the layout from the content. See docs/files.md."""
 
-import re
 from collections.abc import Callable
+from functools import partial
 from os import PathLike
 
-from lcasim.files.cells import separator_of, split
-from lcasim.files.lines import HEAD, Lines, quoted
+from lcasim.files.lines import Lines
 from lcasim.graphs.graph import Graph
-from lcasim.graphs.readers import dimacs, edge_list, gml, matrix_market, metis
-from lcasim.graphs.readers.listing import Listing
+from lcasim.graphs.readers.adjacency_list import read_adjacency_list, read_multiline_list
+from lcasim.graphs.readers.adjacency_matrix import read_adjacency_matrix
+from lcasim.graphs.readers.detection import detect
+from lcasim.graphs.readers.dimacs import read_dimacs
+from lcasim.graphs.readers.edge_list import read_counted, read_edge_list
+from lcasim.graphs.readers.gml import read_gml
+from lcasim.graphs.readers.graphml import read_xml
+from lcasim.graphs.readers.konect import read_konect
+from lcasim.graphs.readers.listing import MAX_VERTICES, Listing
+from lcasim.graphs.readers.matrix_market import read_matrix_market
+from lcasim.graphs.readers.metis import read_metis
+from lcasim.graphs.readers.pajek import read_pajek
 from lcasim.model.errors import InputError, did_you_mean
 
-__all__ = ["LAYOUTS", "detect", "graph_of", "marked_layout", "read_graph"]
-
 LAYOUTS: dict[str, Callable[[Lines], Listing]] = {
-    "snap": edge_list.read_edge_list,
-    "dimacs": dimacs.read_dimacs,
-    "matrix-market": matrix_market.read_matrix_market,
-    "metis": metis.read_metis,
-    "gml": gml.read_gml,
+    "snap": read_edge_list,
+    **{name: partial(read_edge_list, reading=name) for name in ("named", "headed", "indexed")},
+    "counted": read_counted,
+    "konect": read_konect,
+    "adjacency-list": read_adjacency_list,
+    "multiline-list": read_multiline_list,
+    "adjacency-matrix": read_adjacency_matrix,
+    "matrix-market": read_matrix_market,
+    "dimacs": read_dimacs,
+    "pace": read_dimacs,
+    "metis": read_metis,
+    "pajek": read_pajek,
+    "gml": read_gml,
+    "graphml": read_xml,
+    "gexf": read_xml,
 }
 
 
 def read_graph(path: str | PathLike[str], *, format: str | None = None) -> Graph:
-    """The graph in a file, made simple and undirected. Its `labels` are the file's vertex ids.
+    """The graph in a file, made simple and undirected. Its `labels` are the file's own names.
 
-    `format` overrules the detected layout: snap, dimacs, matrix-market, metis or gml. A bad file
-    raises `InputError`, and whatever is dropped is told by a `UserWarning`.
+    A bad or ambiguous file raises `InputError`, and whatever is dropped is told by a `UserWarning`.
+
+    Parameters
+    ----------
+    path
+        The file, which may be compressed with gzip, bzip2 or xz.
+    format
+        Overrules the detected layout: snap, named, headed, indexed, counted, konect,
+        adjacency-list, multiline-list, adjacency-matrix, matrix-market, dimacs, pace, metis,
+        pajek, gml, graphml or gexf.
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> _ = Path("trees.csv").write_text("source,target\\noak,ash\\nash,elm\\n")
+    >>> graph = lcasim.read_graph("trees.csv")
+    >>> graph.edges, graph.labels
+    (2, ['oak', 'ash', 'elm'])
     """
     if format is not None and format not in LAYOUTS:
         raise InputError(f"{format!r} is not a graph format. {did_you_mean(format, LAYOUTS)}")
     lines = Lines.read(path)
-    return graph_of(lines, format or detect(lines))
+    return listing_of(lines, format or detect(lines)).graph
 
 
-def graph_of(lines: Lines, layout: str) -> Graph:
+def listing_of(lines: Lines, layout: str) -> Listing:
     listing = LAYOUTS[layout](lines)
+    if (n := len(listing.labels)) > MAX_VERTICES:
+        raise InputError(f"{lines.path}: it has {n:,} vertices, and the limit is {MAX_VERTICES:,}")
     listing.tell_what_is_dropped(lines.path)
-    return listing.graph
-
-
-def marked_layout(lines: Lines) -> str | None:
-    """The layout of a file that declares it."""
-    if matrix_market.banner_row(lines) is not None:
-        return "matrix-market"
-    if dimacs.problem_row(lines) is not None:
-        return "dimacs"
-    if gml.matches(lines):
-        return "gml"
-    return "snap" if edge_list.named_header(lines[:HEAD].without_comments()) else None
-
-
-def detect(lines: Lines) -> str:
-    if layout := marked_layout(lines):
-        return layout
-    rows = lines.without_comments()
-    rows = rows[edge_list.first_row(rows) :]
-    if not rows or rows.texts[0].rstrip().endswith("}"):
-        return "snap"
-    separator = separator_of(rows)
-    first, *rest = [split(text, separator) for text in rows.texts[:HEAD]]
-    counts = _counts_the_rest(first, rest, len(rows) - 1)
-    # An odd row or two is a damaged edge list. Many are METIS, whose reader checks the rest.
-    odd = sum(len(cells) != len(first) for cells in rest)
-    ragged = len(first) > 1 and odd > max(1, len(rest) / 4)
-    if (ragged and not counts) or metis.is_valid(lines):
-        return "metis"
-    if counts:
-        raise rows.error(
-            0,
-            f"{quoted(rows.texts[0])} may be an edge, or count the vertices and edges below. If it "
-            "is an edge, give the option `format` as snap. If not, put # before it",
-        )
-    return "snap"
-
-
-def _counts_the_rest(first: list[str], rest: list[list[str]], count: int) -> bool:
-    """Whether the first row reads as "n m", or as a matrix's "n n m"."""
-    if not (len(first) == 2 or (len(first) == 3 and first[0] == first[1])):
-        return False
-    ids = [first[0], *(cell for cells in rest for cell in cells[:2])]
-    if first[-1] != str(count) or not all(re.fullmatch("[0-9]{1,18}", cell) for cell in ids):
-        return False
-    return len(set(map(len, rest))) <= 1 and max(map(int, ids)) == int(first[0])
+    return listing

@@ -1,22 +1,34 @@
-"""DIMACS: "c" comments, a line "p edge n m", then "e u v" lines (or "a u v weight" arcs)."""
+"""DIMACS: "c" comments, a line "p edge n m", then "e u v" lines (or "a u v weight" arcs).
+
+PACE's files name their problem, as in "p tw n m", and their edges have no letter.
+"""
 
 import re
 
 from lcasim.files.cells import SPACE, columns, separator_of, split
-from lcasim.files.lines import Lines, quoted
+from lcasim.files.lines import HEAD, Lines, quoted
 from lcasim.graphs.readers.listing import Listing, edge_count, positions, vertex_count
 from lcasim.model.errors import InputError
 
 _PROBLEM = re.compile(
-    r'[\s"]*p[\s,;"]+(edges?|col|clq|graph|sp|max|min|mat|asn|w?cnf)\b', re.IGNORECASE
+    r'[\s"]*p[\s,;"]+((edges?|col|clq|graph|sp|max|min|mat|asn)\b|[a-z]+([\s,;"]+\d+){2})',
+    re.IGNORECASE,
 )
+_NOT_A_GRAPH = ("cnf", "wcnf", "hs", "htd")
 _NOT_AN_EDGE = re.compile(r"\n(?![eEaA]\n)")
 _LONGEST_PREAMBLE = 10_000
 
 
-def problem_row(lines: Lines) -> int | None:
-    head = enumerate(lines.texts[:_LONGEST_PREAMBLE])
-    return next((row for row, text in head if _PROBLEM.match(text)), None)
+def layout(lines: Lines) -> str | None:
+    if (start := lines.first(_PROBLEM, _LONGEST_PREAMBLE)) is None:
+        return None
+    below = lines[start + 1 : start + HEAD]
+    first = next((letter for letter in _letters(below) if letter not in "c#%/"), "e")
+    if first.isdigit():
+        return "pace"
+    # "p oak 1 2" above "elm p 3 4" is an edge between names.
+    known = _PROBLEM.findall(lines.texts[start])[0][1]
+    return "dimacs" if known or not below.where(x != "c" for x in _letters(below)) else None
 
 
 def _letters(lines: Lines) -> list[str]:
@@ -24,15 +36,21 @@ def _letters(lines: Lines) -> list[str]:
 
 
 def read_dimacs(lines: Lines) -> Listing:
-    lines = lines.without_comments()
-    lines = lines.where(letter != "c" for letter in _letters(lines))
-    if (start := problem_row(lines)) is None:
+    rows = lines.without_comments()
+    rows = rows.where(letter != "c" for letter in _letters(rows))
+    comments = len(lines) - len(rows)
+    if (start := rows.first(_PROBLEM, _LONGEST_PREAMBLE)) is None:
         raise InputError(f"{lines.path}: no line gives the size, as in 'p edge 10 15'")
-    lines = lines.below(start)
-    header, rows = lines[:1], lines[1:]
-    cells = re.findall(r'[^\s;"]+', header.texts[0])
-    cells = cells if len(cells) == 4 else split(header.texts[0], ",")
-    if len(cells) != 4 or cells[1].lower() in ("cnf", "wcnf"):
+    header, rows = rows.below(start)[:1], rows[start + 1 :]
+    cells = re.findall(r'[^\s;"]+', header.texts[0].lower())
+    cells = (
+        cells if len(cells) >= 4 and "," not in cells[0] else split(header.texts[0].lower(), ",")
+    )
+    if cells[1:2] == ["ocr"] and len(cells) in (5, 6):
+        # "p ocr left right m", where a further number announces a line for each vertex.
+        n = vertex_count(cells[2], header) + vertex_count(cells[3], header)
+        rows, cells = rows[n * (len(cells) == 6) :], [*cells[:2], str(n), cells[4]]
+    if len(cells) != 4 or cells[1] in _NOT_A_GRAPH:
         raise header.error(0, f"expected 'p edge VERTICES EDGES', found {quoted(header.texts[0])}")
     n, stated = vertex_count(cells[2], header), edge_count(cells[3], header)
     letters, extras = _letters(rows), []
@@ -40,13 +58,15 @@ def read_dimacs(lines: Lines) -> Listing:
         rows = rows.where(letter != "n" for letter in letters)
         extras.append("the vertex values on 'n' lines")
     separator = separator_of(rows) if rows else SPACE
-    width = len(split(rows.texts[0], separator)) if rows else 3
-    names = ["descriptor", "first vertex", "second vertex", "weight", "capacity", "cost"]
-    wanted = {name: position for position, name in enumerate(names[:3])}
-    kind, u, v = columns(rows, separator, names[: max(3, width)], wanted)
-    if (row := kind.find(_NOT_AN_EDGE)) is not None:
-        raise kind.error(row, "is not 'e' or 'a'")
-    extras += ["the edge weights"] * (width > 3) + ["the directions of arcs"] * ("a" in letters)
-    listing = Listing(range(1, n + 1), positions(u, n), positions(v, n), extras)
-    listing.require_count(stated, header)
+    bare = bool(letters) and letters[0].isdigit()
+    names = ["descriptor", "first vertex", "second vertex", "weight", "capacity", "cost"][bare:]
+    wanted = {name: position for position, name in enumerate(names[: 3 - bare])}
+    width = max(len(wanted), len(split(rows.texts[0], separator)) if rows else 0)
+    *kind, u, v = columns(rows, separator, names[:width], wanted)
+    if kind and (row := kind[0].find(_NOT_AN_EDGE)) is not None:
+        raise kind[0].error(row, "is not 'e' or 'a'")
+    extras += ["the edge weights"] * (width > len(wanted))
+    extras += ["the directions of arcs"] * ("a" in letters)
+    listing = Listing(range(1, n + 1), positions(u, n), positions(v, n), extras, comments)
+    listing.require_count(stated, header, strict=bare)
     return listing

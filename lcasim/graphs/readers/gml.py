@@ -1,20 +1,30 @@
 """GML, through NetworkX."""
 
 import re
+from itertools import islice
 
 import numpy as np
 
-from lcasim.files.lines import HEAD, Lines
+from lcasim.files.lines import HEAD, Lines, is_comment
 from lcasim.graphs.readers.listing import Listing
+from lcasim.graphs.readers.names import labels_of
 from lcasim.model.errors import InputError
 
 MAX_GML_CHARACTERS = 50_000_000  # NetworkX's parser is slow, and holds a dict for every edge
-_OPENING = re.compile(r"^[ \t]*graph\s*\[", re.MULTILINE)
+# Strings and comments are matched only to be passed over.
+_TOKEN = re.compile(
+    r'"[^"\n]*"|#.*|(?P<opening>\bgraph(?:\s|#.*)*+\[)(?=(?:\s|#.*)*+(?:\]|\w+[\s\["#-]))'
+)
 _PREAMBLE = re.compile(r"\s*(Creator|Version)\b")
 
 
+def _opening(text: str) -> re.Match[str] | None:
+    return next((token for token in _TOKEN.finditer(text) if token["opening"]), None)
+
+
 def matches(lines: Lines) -> bool:
-    return bool(_OPENING.search("\n".join(lines.texts[:HEAD])))
+    top = islice((text for text in lines.texts if not is_comment(text)), 10 * HEAD)
+    return bool(_opening("\n".join(top)))
 
 
 def read_gml(lines: Lines) -> Listing:
@@ -36,7 +46,9 @@ def read_gml(lines: Lines) -> Listing:
     ends = np.fromiter((place[end] for edge in graph.edges() for end in edge), np.int64)
     extras = ["the directions of the edges"] * graph.is_directed()
     extras += ["the edge attributes"] * any(data for *_, data in graph.edges(data=True))
-    return Listing(list(graph), ends[::2], ends[1::2], extras)
+    names = {str(data["label"]): None for _, data in graph.nodes(data=True) if "label" in data}
+    labels = labels_of(names) if len(names) == len(graph) else list(graph)
+    return Listing(labels, ends[::2], ends[1::2], extras, sum(map(is_comment, lines.texts)))
 
 
 def _graph_text(lines: Lines) -> str:
@@ -49,8 +61,8 @@ def _graph_text(lines: Lines) -> str:
     texts = np.full(lines.numbers[-1], "", dtype=object)
     texts[lines.numbers - 1] = np.array(lines.texts, dtype=object)
     text = "\n".join(texts)
-    if not (opening := _OPENING.search(text)):
-        raise InputError(f"{lines.path}: no line begins with 'graph ['")
+    if not (opening := _opening(text)):
+        raise InputError(f"{lines.path}: no line holds 'graph ['")
     above = text.count("\n", 0, opening.start())
     title = lines[: int(np.searchsorted(lines.numbers, above, side="right"))]
     title = title.where(not _PREAMBLE.match(line) for line in title.texts)

@@ -1,5 +1,6 @@
 """The edges as a file lists them, and how they become a simple undirected graph."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -16,6 +17,7 @@ from lcasim.graphs.graph import Graph
 
 MAX_VERTICES = 20_000_000
 MAX_EDGES = 10**18  # the size of the file is the real bound
+THREE_COUNTS = re.compile(r'[\s"]*%+[\s,;"]*(\d+)[\s,;"]+(\d+)[\s,;"]+(\d+)[\s,;"]*$')
 
 
 @dataclass(frozen=True)
@@ -27,6 +29,9 @@ class Listing:
     v: NDArray[np.int64]
     #: What else the file held, such as "the edge weights".
     extras: Sequence[str] = ()
+    #: What was skipped with no warning: so many comment lines, and the names of the columns.
+    comments: int = 0
+    header: str = ""
 
     @cached_property
     def graph(self) -> Graph:
@@ -44,15 +49,20 @@ class Listing:
         if dropped := [*dropped, *self.extras]:
             notice(f"{path}: read as a simple undirected graph. Dropped: {'; '.join(dropped)}.")
 
-    def require_count(self, stated: int, header: Lines, advice: str = "") -> None:
-        """Compare with a header's count. Published files count the lines, or the distinct edges."""
+    def require_count(
+        self, stated: int, header: Lines, advice: str = "", *, strict: bool = False
+    ) -> None:
+        """Compare with a header's count. Published files count the lines, or the distinct edges.
+
+        Some count or list both directions, but that would hide a file cut in half: see `strict`.
+        """
         listed = len(self.u)
         if stated in (listed, self.graph.edges, self.graph.edges + self.loops):
             return
         cause = f"the header gives {stated:,} edges, but {listed:,} are listed"
         counts_both_ways = stated == 2 * listed == 2 * self.graph.edges
         lists_both_ways = stated == listed // 2 and listed == 2 * self.graph.edges + self.loops
-        if not (counts_both_ways or lists_both_ways):
+        if strict or not (counts_both_ways or lists_both_ways):
             raise header.error(0, cause + advice)
         notice(f"{header.place(0)}: {cause}. One count is taken to include both directions.")
 
@@ -68,10 +78,10 @@ def edge_count(cell: str, header: Lines) -> int:
     return parse_count("number of edges", cell, header, MAX_EDGES)
 
 
-def positions(column: Column, n: int) -> NDArray[np.int64]:
-    """Vertices that a file numbers from 1 to n, numbered from 0."""
-    ids = parse_whole(column)
-    outside = (ids < 1) | (ids > n)
+def positions(column: Column, n: int, first: int = 1) -> NDArray[np.int64]:
+    """The n vertices that a file numbers from `first`, numbered from 0."""
+    ids = parse_whole(column) - first
+    outside = (ids < 0) | (ids >= n)
     if outside.any():
-        raise column.error(int(outside.argmax()), f"is not from 1 to {n:,}")
-    return ids - 1
+        raise column.error(int(outside.argmax()), f"is not from {first} to {n - 1 + first:,}")
+    return ids

@@ -59,7 +59,7 @@ def _parse(lines: Lines, rows: Lines) -> Listing:
         if neighbours := cells[leading :: 1 + weighted]:
             pieces.append("\n".join(neighbours))
         degrees.append(len(neighbours))
-    places = Lines(body.path, ("",) * sum(degrees), np.repeat(body.numbers, degrees))
+    places = body.repeated(degrees)
     u, v = np.repeat(vertices, degrees), positions(Column.of("neighbour", pieces, places), n)
     forward, backward = u * n + v, v * n + u
     if not np.array_equal(np.sort(forward), np.sort(backward)):
@@ -67,7 +67,8 @@ def _parse(lines: Lines, rows: Lines) -> Listing:
             cause = f"vertex {u[k] + 1} lists {v[k] + 1}, which does not list it in turn"
             raise places.error(int(k), f"{cause}. Is a line missing, or a blank one added?")
     extras = ["the vertex weights"] * bool(leading) + ["the edge weights"] * weighted
-    listing = Listing(range(1, n + 1), u[u <= v], v[u <= v], extras)
+    comments = len(lines) - len(lines.without_comments())
+    listing = Listing(range(1, n + 1), u[u <= v], v[u <= v], extras, comments)
     if stated not in (len(listing.u), len(u) / 2, listing.graph.edges):
         raise header.error(
             0, f"the header gives {stated:,} edges, but {len(listing.u):,} are listed"

@@ -31,10 +31,25 @@ def read_knapsack(
 ) -> Knapsack:
     """The knapsack instance in a file.
 
-    `instance` chooses one in a file of many: by position, from 1, or by name. `format` overrules
-    the detected layout: kplib, pairs, pisinger, jooken, burkardt or table. `capacity` supplies a
-    missing capacity, or replaces the file's. A bad file raises `InputError`, and whatever is
-    skipped or replaced is told by a `UserWarning`.
+    A bad file raises `InputError`, and whatever is skipped or replaced is told by a `UserWarning`.
+
+    Parameters
+    ----------
+    path
+        The file, which may be compressed with gzip, bzip2 or xz.
+    instance
+        Which one, in a file of many: a position counted from 1, or a name.
+    format
+        Overrules the detected layout: kplib, pairs, pisinger, jooken, burkardt or table.
+    capacity
+        Supplies a missing capacity, or replaces the file's.
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> _ = Path("camp.csv").write_text("value,weight\\n60,1\\n100,2\\n120,3\\n")
+    >>> lcasim.read_knapsack("camp.csv", capacity=3).n
+    3
     """
     if format is not None and format not in LAYOUTS:
         raise InputError(f"{format!r} is not a knapsack format. {did_you_mean(format, LAYOUTS)}")
@@ -55,6 +70,11 @@ def detect(lines: Lines) -> str | None:
         return "pisinger"
     if burkardt.matches(lines):
         return "burkardt"
+    if bare.is_multidimensional(lines):
+        raise InputError(
+            f"{lines.path}: this is a multidimensional knapsack, in OR-Library's layout. "
+            "lcasim's knapsacks have one weight for each item, and one capacity."
+        )
     header = table.find_header(lines)
     if header is None:
         layout = bare.detect(lines)

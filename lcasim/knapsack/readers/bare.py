@@ -2,10 +2,8 @@
 
 import re
 
-import numpy as np
-
 from lcasim.files.cells import Column, columns, separator_of, split
-from lcasim.files.lines import Lines, notice, quoted
+from lcasim.files.lines import HEAD, Lines, notice, quoted
 from lcasim.files.numbers import parse_whole
 from lcasim.knapsack.readers.entry import Fields, item_count, require_count
 from lcasim.model.errors import InputError
@@ -26,6 +24,23 @@ def detect(lines: Lines) -> str | None:
         case [1, 1, *rest] if not rest or max(rest) > 1:
             return "kplib"
     return None
+
+
+def is_multidimensional(lines: Lines) -> bool:
+    """OR-Library's layout: perhaps a count of instances, then for each "n m optimum", n profits,
+    m rows of n weights and m capacities. Lines break anywhere, so only the counts show it."""
+    rows = lines.numeric_part()
+    widths = [len(text.split()) for text in rows.texts[:HEAD]]
+    if 3 not in widths[:2] or max(widths) <= 3 or len(set(widths)) == 1:
+        return False
+    cells, counted = " ".join(rows.texts).split(), widths[0] == 1
+    position, instances = int(counted), 0
+    while size := re.fullmatch(
+        "([0-9]{1,9}) ([0-9]{1,9})", " ".join(cells[position : position + 2])
+    ):
+        position += 2 + (int(size[1]) + 1) * (int(size[2]) + 1)
+        instances += 1
+    return position == len(cells) and str(instances) == (cells[0] if counted else "1")
 
 
 def count_agrees(lines: Lines) -> bool:
@@ -67,8 +82,7 @@ def read_pairs(lines: Lines) -> list[Fields]:
             notice(
                 f"{last.place(0)}: {quoted(last.texts[0])} is read as the solution, not an item."
             )
-        places = Lines(last.path, ("",) * len(flags), np.repeat(last.numbers, len(flags)))
-        solution = Column.of("solution entry", flags, places)
+        solution = Column.of("solution entry", flags, last.repeated(len(flags)))
     profit, weight = columns(items, separator, ["profit", "weight"])
     require_count(n, rows, items)
     return [Fields(profit, weight, separator, capacity, solution=solution)]

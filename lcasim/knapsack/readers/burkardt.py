@@ -10,7 +10,7 @@ from lcasim.files.lines import HEAD, Lines
 from lcasim.knapsack.readers.entry import Fields, require_at_most_limit
 from lcasim.model.errors import InputError
 
-_NAME = re.compile(r"(.*_)([cpws])((?:\.\w+)?)", re.IGNORECASE)
+_NAME = re.compile(r"(.*_)([cpws])((?:\.\w+){0,2})", re.IGNORECASE)
 _PARTS = {"c": "capacity", "p": "profit", "w": "weight", "s": "solution entry"}
 _PADDING = ' \t\xa0,;"'
 
