@@ -31,13 +31,13 @@ def detect(lines: Lines) -> str:
     layout, table = knapsacks.detect(lines), Table.of(lines.without_comments())
     if layout in ("pisinger", "burkardt") or (layout == "table" and find_header(lines)):
         return layout
-    if _is_plainly_a_graph(lines, table):
+    counted = bare.count_agrees(lines)
+    if _is_plainly_a_graph(lines, table, counted or layout in ("kplib", "jooken")):
         return graphs.detect(lines)
     if layout is not None and layout != "pairs":
         return layout
     prose = " ".join(text for text in lines.texts[:HEAD] if is_comment(text) or is_title(text))
     says_graph, says_knapsack = _GRAPH_WORDS.search(prose), _KNAPSACK_WORDS.search(prose)
-    counted = bare.count_agrees(lines)
     if says_graph and not says_knapsack and not counted:
         return graphs.detect(lines)
     if says_knapsack and not says_graph and layout:
@@ -45,15 +45,13 @@ def detect(lines: Lines) -> str:
     return _by_shape(lines, table, layout == "pairs", counted, bool(says_graph))
 
 
-def _is_plainly_a_graph(lines: Lines, table: Table) -> bool:
+def _is_plainly_a_graph(lines: Lines, table: Table, is_like_a_knapsack: bool) -> bool:
     """By its header, its names or its matrix, or since no knapsack has 0 items."""
     if named_ends(table.names) or adjacency_matrix.fit(lines, table):
         return True
-    if not table.body or table.header is not None:
-        return table.has_names
-    if table.has_names and not all(map(is_number, table.body[0][:2])):
+    if table.has_names and not is_like_a_knapsack:
         return 2 * sum(len(cells) > 1 for cells in table.body) > len(table.body)
-    return table.column(0)[0] == "0" and len(table.body) > 1
+    return table.header is None and table.column(0)[:1] == ["0"] and len(table.body) > 1
 
 
 def _by_shape(

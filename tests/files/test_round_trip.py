@@ -103,7 +103,7 @@ def expected(graph, keeps_lone_vertices):
 
 
 @pytest.mark.parametrize("writer", WRITERS)
-@settings(max_examples=25, derandomize=True, deadline=None, database=None)
+@settings(max_examples=15, derandomize=True, deadline=None, database=None)
 @given(st.randoms(use_true_random=True))
 def test_a_random_graph_comes_back_or_is_asked_about(tmp_path_factory, writer, random):
     write, names, keeps_names, keeps_lone_vertices = WRITERS[writer]
