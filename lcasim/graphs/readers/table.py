@@ -129,6 +129,10 @@ def _separator(top: Lines) -> str:
     start = top.first(_TWO_IDS) or 0
     numeric = top.where(bool(_TWO_IDS.match(text)) for text in top.texts)
     if numeric and 2 * len(numeric) >= len(top) - start:
+        if separator_of(numeric) == SPACE and re.fullmatch(
+            r"[ \d.]*\d +[\d.]+ *", numeric.texts[0]
+        ):
+            return SPACE  # then any commas are inside numbers
         ids = numeric.map(lambda text: text[: len(next(_TWO_IDS.finditer(text))[0])])
         # Under a header with tabs, a cell may be empty or hold spaces.
         tabs = all("\t" in text for text in (*ids.texts, *top.texts[start - 1 : start or None]))
