@@ -17,7 +17,7 @@ def require_n(n: int, least: int, why: str) -> None:
         raise ValueError(f"n is {n}, and the limit is 10^18")
 
 
-def probability(value: float, name: str) -> Fraction:
+def probability(value: float | Fraction, name: str) -> Fraction:
     """The parameter as the exact decimal that was typed."""
     if not 0 <= value <= 1:
         raise ValueError(f"{name} is {value}, but must be from 0 to 1")

@@ -26,10 +26,16 @@ def optimum(
     as_json: Annotated[bool, typer.Option("--json", help="Print the result as JSON.")] = False,
     trees: Annotated[bool, typer.Option("--trees", help="Print the decision trees.")] = False,
     save: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Save the strategy as FILE.py:best.")
+        Path | None,
+        typer.Option(
+            metavar="FILE", help="Save FILE.py:best, and with --worst-case FILE.py:hardest."
+        ),
     ] = None,
     worst_case: Annotated[
-        bool, typer.Option("--worst-case", help="Minimise the error on the worst case.")
+        bool,
+        typer.Option(
+            "--worst-case", help="Minimise the worst-case error; print the hardest distribution."
+        ),
     ] = False,
     time_limit: Annotated[
         float, typer.Option(metavar="S", help="Seconds to search before giving both bounds.")
@@ -37,7 +43,7 @@ def optimum(
 ) -> None:
     """Solve for the least error of any probing strategy against an adversary."""
     from lcasim.config.budgets import parse_budget
-    from lcasim.exact import best_strategy
+    from lcasim.exact import Origin, best_strategy
     from lcasim.exact.writing import require_replaceable
     from lcasim.plugins.finder import make_adversary
 
@@ -48,18 +54,35 @@ def optimum(
         if not save.parent.is_dir():
             raise InputError(f"--save {save}: there is no folder {save.parent}")
         require_replaceable(save)
-    opponent = make_adversary(adversary, key_values(params or []))
+    origin = Origin(adversary, key_values(params), Path.cwd())
+    opponent = make_adversary(adversary, origin.params)
+    limit = parse_budget(budget, opponent.n)
     best = best_strategy(
-        opponent, parse_budget(budget, opponent.n), worst_case=worst_case, time_limit=time_limit
+        opponent, limit, worst_case=worst_case, time_limit=time_limit, origin=origin
     )
     if as_json:
         bounds = {"error": best.error, "lower_bound": best.lower_bound}
         fields: dict[str, object] = {name: float(value) for name, value in bounds.items()}
-        fields |= {"proven": best.proven, "budget": best.budget, "worst_case": best.worst_case}
+        fields |= {k: getattr(best, k) for k in ("proven", "certified", "budget", "worst_case")}
         fields |= {f"{k}_exact": str(v) for k, v in bounds.items() if isinstance(v, Fraction)}
+        if worst_case:
+            fields["hardest"] = [
+                {
+                    "weight": float(weight),
+                    "weight_exact": str(weight),
+                    "cases": size,
+                    "example": text,
+                }
+                for weight, size, text in best.distribution.rows()[1]
+            ]
         say(json.dumps(fields | ({"trees": best.trees()} if trees else {})))
     else:
         say(f"{best.trees()}\n\n{best}" if trees else str(best))
+        if worst_case:
+            which = "The hardest distribution" if best.proven else "The hardest distribution found"
+            say(f"\n{which}, with a line for each class of cases under relabelling:")
+            say(str(best.distribution))
     if save is not None:
         best.save(save)
-        note(f'Saved. A config names this strategy "{save}:best".')
+        also = f', and the distribution "{save}:hardest"' if worst_case else ""
+        note(f'Saved. A config names this strategy "{save}:best"{also}.')

@@ -6,7 +6,7 @@ Everything is read through real oracles and judges, so the solver knows no probl
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from fractions import Fraction
-from itertools import islice, product
+from itertools import product
 from math import lcm, prod
 from numbers import Rational
 from typing import Any, NoReturn
@@ -50,6 +50,7 @@ class Root:
 @dataclass
 class Game:
     facts: tuple[str, ...]
+    cases: list[Case]
     roots: list[Root]
     #: The probability of each case, as a share of `sum(weights)`.
     weights: list[int]
@@ -76,14 +77,10 @@ def tabulate(adversary: Adversary, budget: int) -> Game:
     every_case = listed_cases(adversary)
     if adversary.n > MAX_N:
         too_large(adversary, f"{adversary.n:,} items or vertices", MAX_N)
-    listed = list(islice(every_case, MAX_CASES + 1))
-    if len(listed) > MAX_CASES:
-        too_large(adversary, f"more than {MAX_CASES:,} cases", MAX_CASES)
+    listed = _few_cases(adversary, every_case)
     weights, exact = _weights(adversary, [chance for chance, _ in listed])
     cases = [case for _, case in listed]
-    if (runs := sum(len(case.queries) for case in cases)) > MAX_RULINGS:
-        too_large(adversary, f"{runs:,} queries over all its cases", MAX_RULINGS)
-    game = Game(cases[0].instance.oracle_type.free_facts, [], weights, [], [], exact)
+    game = Game(cases[0].instance.oracle_type.free_facts, cases, [], weights, [], [], exact)
     queries = [list(dict.fromkeys(case.queries)) for case in cases]
     _find_roots(game, adversary, cases, queries, budget)
     rulings = sum(prod(len(game.roots[root].choices) for root in runs) for runs in game.runs)
@@ -91,12 +88,29 @@ def tabulate(adversary: Adversary, budget: int) -> Game:
         size = f"{rulings:,}" if rulings < 10**15 else f"over 2^{rulings.bit_length() - 1}"
         too_large(adversary, f"{size} combinations of answers to judge", MAX_RULINGS)
     if budget:
-        _list_calls(game, adversary, cases)
-        _read_replies(game, cases, queries, budget)
+        read_replies(game, adversary, budget)
     for case, asked, roots in zip(cases, queries, game.runs, strict=True):
         choices = [game.roots[root].choices for root in roots]
         game.allowed.append(set(_right_answers(adversary, case, asked, choices)))
     return game
+
+
+def _few_cases(adversary: Adversary, cases: Iterable[tuple[Any, Case]]) -> list[tuple[Any, Case]]:
+    """The cases, refused as soon as they pass a limit, so that they never fill the memory."""
+    listed: list[tuple[Any, Case]] = []
+    runs = 0
+    for chance, case in cases:
+        listed.append((chance, case))
+        runs += len(case.queries)
+        if len(listed) > MAX_CASES:
+            size = f"more than {MAX_CASES:,} cases"
+            if 1e-18 < (mass := sum(chance for chance, _ in listed)) < 1:
+                size += f" (about {round(len(listed) / mass):,}, if the rest are as likely)"
+            too_large(adversary, size, MAX_CASES)
+        if runs > MAX_RULINGS:
+            size = f"{runs:,} queries in its first {len(listed):,} cases"
+            too_large(adversary, size, MAX_RULINGS)
+    return listed
 
 
 def _weights(adversary: Adversary, chances: list[Any]) -> tuple[list[int], bool]:
@@ -107,7 +121,7 @@ def _weights(adversary: Adversary, chances: list[Any]) -> tuple[list[int], bool]
     return [int(share * scale) for share in shares], exact
 
 
-def _oracle(case: Case, query: Any, budget: int) -> Oracle:
+def oracle_of(case: Case, query: Any, budget: int) -> Oracle:
     return case.instance.oracle_type(case.instance, query, budget, _PROBE, SEED, 0)
 
 
@@ -132,7 +146,7 @@ def _find_roots(
             raise InputError("the cases' oracles have different free_facts, and must agree")
         roots = []
         for position, query in enumerate(asked):
-            oracle = _oracle(case, query, budget)
+            oracle = oracle_of(case, query, budget)
             start = (plain(query), *(plain(getattr(oracle, name)) for name in game.facts))
             if _storable(start, "a query or a free fact") not in numbers:
                 numbers[start] = len(game.roots)
@@ -150,9 +164,9 @@ def _choices(adversary: Adversary, query: Any) -> list[Any]:
     return choices
 
 
-def _list_calls(game: Game, adversary: Adversary, cases: list[Case]) -> None:
+def _list_calls(game: Game, adversary: Adversary) -> None:
     """A run may make any call that one of its root's instances lists."""
-    replies = 0
+    replies, cases = 0, game.cases
     for root in game.roots:
         for number, _ in root.cases:
             try:
@@ -168,11 +182,14 @@ def _list_calls(game: Game, adversary: Adversary, cases: list[Case]) -> None:
                         too_large(adversary, size, MAX_REPLIES)
 
 
-def _read_replies(game: Game, cases: list[Case], queries: list[list[Any]], budget: int) -> None:
+def read_replies(game: Game, adversary: Adversary, budget: int) -> None:
+    _list_calls(game, adversary)
+    cases = game.cases
+    queries = [list(dict.fromkeys(case.queries)) for case in cases]
     for root in game.roots:
         for bit, (number, position) in enumerate(root.cases):
             for (method, arguments), groups in root.replies.items():
-                oracle = _oracle(cases[number], queries[number][position], budget)
+                oracle = oracle_of(cases[number], queries[number][position], budget)
                 try:
                     reply = _storable(reply_to(oracle, method, arguments), f"a reply to {method}")
                 except BudgetExceeded:

@@ -6,15 +6,21 @@ import sys
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future
 from contextlib import contextmanager, suppress
-from threading import Thread
+from threading import Thread, active_count
 from typing import Any
 
 
 @contextmanager
 def _quiet() -> Iterator[None]:
-    """HiGHS leaves stray lines on standard output even when told not to log."""
-    if sys.stdout is not None:
-        sys.stdout.flush()
+    """HiGHS leaves stray lines on standard output even when told not to log.
+
+    Standard output belongs to the whole process. So it is borrowed only by a lone thread, which can
+    lose no other's output, and cannot put back what another has borrowed.
+    """
+    if active_count() > 1 or sys.__stdout__ is None or sys.__stdout__.closed:
+        yield
+        return
+    sys.__stdout__.flush()
     with open(os.devnull, "wb") as nowhere:
         original = os.dup(1)
         os.dup2(nowhere.fileno(), 1)
@@ -38,5 +44,7 @@ def call_highs(solver: Callable[..., Any], *args: Any, **kwargs: Any) -> Any:
             outcome.set_exception(error)
 
     with _quiet():
-        Thread(target=work, daemon=True).start()
+        thread = Thread(target=work, daemon=True)
+        thread.start()
+        thread.join()
         return outcome.result()

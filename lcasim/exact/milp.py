@@ -7,22 +7,38 @@ has a variable z(c, t) for each right tuple t of answers, and e(c) for being wro
     e(c) + Σ_t z(c, t) = 1,        Σ_{t : t_k = a} z(c, t) ≤ y(c, k, a).
 
 The objective is Σ_c P(c)·e(c). By Yao's principle, no randomised strategy does better.
+
+Each branch of the search first gets its LP relaxation, whose dual gives a bound in exact integers.
+Only a branch that this does not settle goes to HiGHS's own search, which is in floating point.
 """
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable
 from fractions import Fraction
 from math import ceil, gcd, inf, isfinite
+from time import monotonic
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from lcasim.exact.game import Game
 from lcasim.exact.highs import call_highs
+from lcasim.exact.responses import local_optimum
 from lcasim.exact.states import Policy, States, members
+from lcasim.exact.symmetry import Branch
 
 # The objective counts in units of at least 10^-8, which is well above HiGHS's tolerances.
 _MOST_UNITS = 10**8
 _SLACK_UNITS = Fraction(1, 20)
+_FIXED_POINT = 2**38  # times MAX_TERMS, this stays well within 64 bits
+_INFEASIBLE = 2
+
+
+class Bound(NamedTuple):
+    """Lower bounds on the error: the best one, and the best that exact arithmetic confirms."""
+
+    value: Fraction = Fraction(0)
+    certified: Fraction = Fraction(0)
 
 
 class _Program:
@@ -67,12 +83,12 @@ def _add_flows(program: _Program, states: States, says: _Says) -> list[range]:
     return moves
 
 
-def _add_cases(program: _Program, game: Game, says: _Says) -> Counter[int]:
+def _add_cases(program: _Program, game: Game, chances: list[int], says: _Says) -> Counter[int]:
     """Add each case, and return the weight on each e(c). Cases that play alike share theirs."""
     weights: Counter[int] = Counter()
     seen: dict[object, int] = {}
     for number, (runs, allowed) in enumerate(zip(game.runs, game.allowed, strict=True)):
-        if not game.weights[number]:
+        if not chances[number]:
             continue
         signature = frozenset(
             frozenset(tuple(says[number, k, pick]) for k, pick in enumerate(right))
@@ -86,45 +102,119 @@ def _add_cases(program: _Program, game: Game, says: _Says) -> Counter[int]:
                 for pick in sorted({right[k] for right in z}):
                     agreeing = [variable for right, variable in z.items() if right[k] == pick]
                     program.require(-inf, agreeing, says[number, k, pick], 0)
-        weights[seen[signature]] += game.weights[number]
+        weights[seen[signature]] += chances[number]
     return weights
 
 
-def solve(game: Game, forest: list[States], seconds: float) -> tuple[list[Policy] | None, Fraction]:
-    """The best policies found in time, if any were, and a lower bound on the error."""
-    from scipy.optimize import Bounds, LinearConstraint, milp
-    from scipy.sparse import csc_array
+class _Model:
+    """The program as matrices. Losses are in the units of `weights`."""
 
-    program = _Program()
-    says: _Says = defaultdict(list)
-    moves = [_add_flows(program, states, says) for states in forest]
-    weights = _add_cases(program, game, says)
-    all_units = sum(game.weights) // gcd(*weights.values())
-    units = min(all_units, _MOST_UNITS)
-    costs = np.zeros(program.size)
-    for variable, weight in weights.items():
-        costs[variable] = Fraction(weight * units, sum(game.weights))
-    # Older versions of SciPy take only 32-bit indices.
-    places = np.array(program.rows, np.int32), np.array(program.columns, np.int32)
-    matrix = csc_array(
-        (np.array(program.signs, float), places), shape=(len(program.low), len(costs))
-    )
-    result = call_highs(
-        milp,
-        costs,
-        constraints=LinearConstraint(matrix, program.low, program.high),
-        integrality=np.ones(program.size, int),
-        bounds=Bounds(0, 1),
-        # By default HiGHS stops at a gap of 10^-4, and calls that optimal.
-        options={"time_limit": seconds, "mip_rel_gap": 0.0},
-    )
-    if result.status not in (0, 1):
-        raise RuntimeError(f"HiGHS failed: {result.message}")
-    bound = Fraction(0)
-    if result.mip_dual_bound is not None and isfinite(result.mip_dual_bound):
-        bound = max(bound, Fraction(result.mip_dual_bound) - _SLACK_UNITS)
-    if units == all_units:  # every strategy loses a whole number of units
-        bound = Fraction(ceil(bound))
-    if (x := result.x) is None:
-        return None, bound / units
-    return [[int(x[v.start : v.stop].argmax()) for v in root] for root in moves], bound / units
+    def __init__(self, game: Game, forest: list[States], weights: list[int]) -> None:
+        from scipy.sparse import csr_array
+
+        program = _Program()
+        says: _Says = defaultdict(list)
+        self.moves = [_add_flows(program, states, says) for states in forest]
+        self.weights = _add_cases(program, game, weights, says)
+        # Every strategy loses a multiple of `step`.
+        self.total, self.step = sum(weights), gcd(*self.weights.values())
+        self.units = min(self.total // self.step, _MOST_UNITS)
+        self.costs = np.zeros(program.size)
+        for variable, weight in self.weights.items():
+            self.costs[variable] = Fraction(weight * self.units, self.total)
+        # Older versions of SciPy take only 32-bit indices.
+        places = np.array(program.rows, np.int32), np.array(program.columns, np.int32)
+        shape = len(program.low), program.size
+        self.matrix = csr_array((np.array(program.signs, np.int64), places), shape=shape)
+        self.low, self.high = np.array(program.low), np.array(program.high, np.int64)
+
+    def _open(self, branch: Branch) -> Any:
+        """Each variable's upper bound."""
+        upper = np.ones(len(self.costs), np.int64)
+        upper[[self.moves[root][state][answer] for root, state, answer in branch]] = 0
+        return upper
+
+    def _rounded_up(self, error: Fraction) -> int:
+        return max(0, ceil(error * self.total / self.step) * self.step)
+
+    def _policies(self, x: Any) -> list[Policy]:
+        return [[int(x[v.start : v.stop].argmax()) for v in root] for root in self.moves]
+
+    def relax(self, branch: Branch, seconds: float) -> tuple[int, list[Policy] | None]:
+        """An exact bound on the loss in this branch, and the LP's solution, rounded."""
+        from scipy.optimize import linprog
+
+        equal, upper = self.low == self.high, self._open(branch)
+        result = call_highs(
+            linprog,
+            self.costs,
+            *(self.matrix[~equal], self.high[~equal], self.matrix[equal], self.high[equal]),
+            bounds=np.c_[np.zeros(len(upper)), upper],
+            options={"time_limit": seconds},
+        )
+        if not result.success:
+            return 0, None
+        # Weak duality: c·x ≥ y·b + (c − yA)·x for any y that is at most 0 on the inequalities. So
+        # a fault in HiGHS's y can only weaken the bound.
+        duals = np.zeros(len(equal))
+        duals[equal], duals[~equal] = result.eqlin.marginals, result.ineqlin.marginals.clip(max=0)
+        y = np.rint((duals / self.units).clip(-2, 2) * _FIXED_POINT).astype(np.int64)
+        reduced = -(self.matrix.T @ y)
+        for variable, weight in self.weights.items():
+            reduced[variable] += weight * _FIXED_POINT // self.total
+        least = sum((y * self.high).tolist()) + sum((reduced.clip(max=0) * upper).tolist())
+        return self._rounded_up(Fraction(least, _FIXED_POINT)), self._policies(result.x)
+
+    def search(self, branch: Branch, lost: int, seconds: float) -> tuple[int, list[Policy] | None]:
+        """HiGHS's bound on the loss in this branch, and the best policies that it found."""
+        from scipy.optimize import Bounds, LinearConstraint, milp
+
+        constraints = [LinearConstraint(self.matrix, self.low, self.high)]
+        if self.units * self.step == self.total:  # only a strategy that loses less is of use
+            constraints.append(LinearConstraint(self.costs[None], -inf, lost // self.step - 0.5))
+        result = call_highs(
+            milp,
+            self.costs,
+            constraints=constraints,
+            integrality=np.ones(len(self.costs), int),
+            bounds=Bounds(0, self._open(branch)),
+            # By default HiGHS stops at a gap of 10^-4, and calls that optimal.
+            options={"time_limit": seconds, "mip_rel_gap": 0.0},
+        )
+        if result.status == _INFEASIBLE and len(constraints) > 1:
+            return lost, None
+        if result.status not in (0, 1):
+            raise RuntimeError(f"HiGHS failed: {result.message}")
+        bound = 0
+        if result.mip_dual_bound is not None and isfinite(result.mip_dual_bound):
+            bound = self._rounded_up((Fraction(result.mip_dual_bound) - _SLACK_UNITS) / self.units)
+        return bound, None if result.x is None else self._policies(result.x)
+
+
+def solve(
+    game: Game,
+    forest: list[States],
+    weights: list[int],
+    branches: list[Branch],
+    deadline: float,
+    start: list[Policy] | None = None,
+) -> tuple[list[Policy], Bound]:
+    """The best policies found in time against these weights, and a lower bound on the error."""
+    # Local search often settles the game, and leaves a strategy to report if HiGHS finds none.
+    lost, best = local_optimum(game, forest, weights, start)
+    if not lost or game.has_single_queries:
+        return best, Bound(*[Fraction(lost, sum(weights))] * 2)
+    model, bounds = _Model(game, forest, weights), [0] * len(branches)
+    for number, branch in enumerate(branches):
+        if lost and (seconds := deadline - monotonic()) > 0:
+            bounds[number], found = model.relax(branch, seconds)
+            if found and bounds[number] < lost:
+                lost, best = min((lost, best), local_optimum(game, forest, weights, found))
+    certified = min(bounds)
+    for number in sorted(range(len(branches)), key=bounds.__getitem__):
+        if bounds[number] < lost and (seconds := deadline - monotonic()) > 0:
+            bound, found = model.search(branches[number], lost, seconds)
+            bounds[number] = max(bounds[number], bound)
+            if found:
+                lost, best = min((lost, best), local_optimum(game, forest, weights, found))
+    return best, Bound(Fraction(min(bounds), model.total), Fraction(certified, model.total))

@@ -1,9 +1,13 @@
-"""The best worst-case error of a randomised strategy, when each case has one query.
+"""The least worst-case error of a randomised strategy, and the distribution that forces it.
 
-This is a zero-sum game between deterministic strategies and cases, solved by column generation.
-An LP gives the best mixture of the strategies found so far, and its dual gives the distribution of
-cases that is hardest for them. The best response to that distribution is the next strategy. Its
-error there is a lower bound, by Yao's principle, and is computed in exact arithmetic.
+The runs share their seed, so a randomised strategy is a mixture of whole deterministic ones. That
+makes a zero-sum game between strategies and cases, solved here by column generation. An LP gives
+the best mixture of the strategies found so far, and its dual gives the distribution that is
+hardest for them. A better response to that distribution is the next strategy. The best response's
+error there is a lower bound, by Yao's principle.
+
+Under a shared random relabelling, a strategy errs equally on all the cases of a class. So the LP
+has one row for each class.
 """
 
 from fractions import Fraction
@@ -13,33 +17,35 @@ from typing import Any
 
 import numpy as np
 
+from lcasim.exact import milp
 from lcasim.exact.game import Game
 from lcasim.exact.highs import call_highs
-from lcasim.exact.responses import loss, respond, wrong_cases
+from lcasim.exact.responses import local_optimum, wrong_cases
 from lcasim.exact.states import Policy, States
+from lcasim.exact.symmetry import Symmetry, branches
 from lcasim.model.cases import simplest
 
 Mixture = list[tuple[Fraction, list[Policy]]]
 _LP_ERROR = 1e-10
 
 
-def _whole_weights(shares: Any) -> list[int]:
+def _distribution(shares: Any) -> list[Fraction]:
     fractions = [simplest(s, _LP_ERROR) if s > _LP_ERROR else Fraction(0) for s in shares]
-    scale = lcm(*{fraction.denominator for fraction in fractions})
-    return [int(fraction * scale) for fraction in fractions]
+    total = sum(fractions)
+    return [fraction / total for fraction in fractions]
 
 
-def _equilibrium(wrong: list[list[bool]]) -> tuple[list[int], list[int], float]:
-    """Weights on these strategies and on the cases, and the value of the game between them."""
+def _equilibrium(errors: list[Any]) -> tuple[list[Fraction], list[Fraction], float]:
+    """Chances for these strategies and for the classes, and the value of the game between them."""
     from scipy.optimize import linprog
 
-    losses = np.array(wrong, dtype=float).T
-    cases, strategies = losses.shape
+    losses = np.array(errors).T
+    classes, strategies = losses.shape
     result = call_highs(
         linprog,
         np.r_[np.zeros(strategies), 1],
-        A_ub=np.c_[losses, -np.ones(cases)],
-        b_ub=np.zeros(cases),
+        A_ub=np.c_[losses, -np.ones(classes)],
+        b_ub=np.zeros(classes),
         A_eq=np.r_[np.ones(strategies), 0][None],
         b_eq=np.ones(1),
         bounds=[(0, None)] * strategies + [(None, None)],
@@ -47,32 +53,57 @@ def _equilibrium(wrong: list[list[bool]]) -> tuple[list[int], list[int], float]:
     )
     if not result.success:
         raise RuntimeError(f"HiGHS failed: {result.message}")
-    return _whole_weights(result.x[:-1]), _whole_weights(-result.ineqlin.marginals), result.fun
+    return _distribution(result.x[:-1]), _distribution(-result.ineqlin.marginals), result.fun
 
 
-def _tie_breakers(wrong: list[list[bool]], cases: int) -> list[int]:
-    """Weights that favour the cases which the strategies so far have seldom got right."""
-    wins = [sum(not mistakes[case] for mistakes in wrong) for case in range(cases)]
-    return [2**20 // (1 + count) ** 2 for count in wins]
+def _case_weights(classes: list[list[int]], chances: list[Fraction]) -> list[int]:
+    """Each class's chance, shared equally among its cases, in whole numbers."""
+    shares = [chance / len(cases) for chance, cases in zip(chances, classes, strict=True)]
+    scale = lcm(*{share.denominator for share in shares})
+    weights = {c: int(s * scale) for s, cases in zip(shares, classes, strict=True) for c in cases}
+    return [weights[case] for case in range(len(weights))]
 
 
-def solve(game: Game, forest: list[States], deadline: float) -> tuple[Mixture, Fraction]:
-    """The best mixture found in time, and a lower bound on the worst-case error."""
+def _with_ties_broken(weights: list[int], wins: Any) -> list[int]:
+    """The dual ignores most cases. Among its many best responses, one that is also right on the
+    cases that have seldom been won brings the end much nearer."""
+    others = [2**20 // (1 + count) ** 2 for count in wins.tolist()]
+    scale = sum(others) + 1
+    return [weight * scale + other for weight, other in zip(weights, others, strict=True)]
+
+
+def solve(
+    game: Game, forest: list[States], symmetry: Symmetry, deadline: float
+) -> tuple[Mixture, milp.Bound, list[Fraction]]:
+    """The best mixture found in time, a lower bound, and the chances of the classes behind it."""
+    classes, searched = symmetry.classes, branches(forest, symmetry)
     strategies: list[list[Policy]] = []
-    wrong: list[list[bool]] = []
-    hardest, mixture, value, bound = [1] * len(game.weights), [1], 2.0, Fraction(0)
-    while True:
-        # The dual ignores most cases. Among its many best responses, one that is also right on
-        # those cases brings the end much nearer.
-        others = _tie_breakers(wrong, len(hardest))
-        scale = sum(others) + 1
-        weights = [weight * scale + other for weight, other in zip(hardest, others, strict=True)]
-        response = respond(game, forest, weights)
-        mistakes = wrong_cases(game, forest, response)
-        bound = max(bound, Fraction(loss(hardest, mistakes), sum(hardest)))
-        if wrong and (bound >= value - _LP_ERROR or mistakes in wrong or monotonic() > deadline):
-            pairs = zip(mixture, strategies, strict=True)
-            return [(Fraction(weight, sum(mixture)), s) for weight, s in pairs if weight], bound
+    errors: list[Any] = []
+    wins = np.zeros(len(game.cases), int)
+    chances = hardest = [Fraction(len(cases), len(game.cases)) for cases in classes]
+    mixture, value, bound = [Fraction(1)], 2.0, milp.Bound()
+
+    def is_added(response: list[Policy]) -> bool:
+        """Keep a response, if it beats all the strategies so far against `chances`."""
+        wrong = wrong_cases(game, forest, response)
+        column = np.array(symmetry.shares(wrong), float)
+        if column @ np.array(chances, float) > value - _LP_ERROR or response in strategies:
+            return False
         strategies.append(response)
-        wrong.append(mistakes)
-        mixture, hardest, value = _equilibrium(wrong)
+        errors.append(column)
+        wins[~np.array(wrong)] += 1
+        return True
+
+    while not strategies or monotonic() < deadline:
+        weights = _case_weights(classes, chances)
+        tilted = _with_ties_broken(weights, wins)
+        starts = [None, *(s for s, chance in zip(strategies, mixture, strict=False) if chance)]
+        # Local search is cheap. The exact search runs only when that finds nothing new.
+        if not any(is_added(local_optimum(game, forest, tilted, s)[1]) for s in starts):
+            response, reached = milp.solve(game, forest, weights, searched, deadline, starts[-1])
+            if reached >= bound:
+                bound, hardest = reached, chances
+            if not is_added(local_optimum(game, forest, tilted, response)[1]):
+                break
+        mixture, chances, value = _equilibrium(errors)
+    return [pair for pair in zip(mixture, strategies, strict=True) if pair[0]], bound, hardest

@@ -52,12 +52,13 @@ def respond(
     return responses
 
 
-def local_optimum(game: Game, forest: list[States]) -> tuple[list[Policy], int]:
-    """Policies that no single root can improve on, and the weight of the cases that they lose."""
-    policies: list[Policy] | None = None
+def local_optimum(
+    game: Game, forest: list[States], weights: Sequence[int], policies: list[Policy] | None = None
+) -> tuple[int, list[Policy]]:
+    """Policies that no single root can improve on, after the weight of the cases that they lose."""
     lost = -1
     while True:
-        policies = respond(game, forest, game.weights, policies)
-        before, lost = lost, loss(game.weights, wrong_cases(game, forest, policies))
-        if lost in (0, before):
-            return policies, lost
+        policies = respond(game, forest, weights, policies)
+        before, lost = lost, loss(weights, wrong_cases(game, forest, policies))
+        if lost in (0, before) or game.has_single_queries:
+            return lost, policies

@@ -119,7 +119,7 @@ class States:
             moves += len(state.probes) + len(state.answers)
             if moves > most_moves:
                 break
-        self._upward = sorted(range(len(self.states)), key=lambda s: self.states[s].left)
+        self.upward = sorted(range(len(self.states)), key=lambda s: self.states[s].left)
         return moves
 
     def best_policy(self, gains: Sequence[Sequence[Any]]) -> Policy:
@@ -127,7 +127,7 @@ class States:
         values: list[Any] = [0] * len(self.states)
         policy = [0] * len(self.states)
         at_stake = sum(1 << bit for bit, row in enumerate(zip(*gains, strict=True)) if any(row))
-        for number in self._upward:
+        for number in self.upward:
             state = self.states[number]
             if state.probes:
                 options = [sum([values[s] for s in onward]) for _, onward in state.probes]

@@ -52,6 +52,8 @@ class Plan:
     problems: tuple[str, ...]
     facts: tuple[str, ...]
     mixture: list[tuple[Fraction, Trees]]
+    #: The shared seed also shuffles the labels within each of these.
+    blocks: list[range]
 
     @cached_property
     def probes(self) -> int:
@@ -60,11 +62,11 @@ class Plan:
 
     def as_strategy(self) -> Callable[..., Any]:
         mixture = [(float(chance), trees) for chance, trees in self.mixture]
-        made_for, facts, probes = self.made_for, self.facts, self.probes
+        made_for, facts, probes, blocks = self.made_for, self.facts, self.probes, self.blocks
 
         @strategy(problems=self.problems)
         def best(oracle: Oracle, query: Any) -> Any:
             """The decision trees found by the exact solver."""
-            return follow(oracle, query, made_for, facts, probes, mixture)
+            return follow(oracle, query, made_for, facts, probes, mixture, blocks)
 
         return best

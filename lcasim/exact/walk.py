@@ -26,29 +26,50 @@ def reply_to(oracle: Any, method: str, arguments: tuple[Any, ...]) -> Any:
         return "IndexError"
 
 
-def follow(oracle: Any, query: Any, made_for: str, facts: Any, probes: int, mixture: Any) -> Any:
-    """Pick one of the weighted sets of trees by the shared seed, and walk the query's tree."""
+def relabelled(value: Any, labels: dict[int, int], bare: bool = False) -> Any:
+    """With new labels: for a record's `index`, and for the `bare` ints of a query or a call."""
+    if "index" in getattr(value, "_fields", ()):
+        return value._replace(index=labels.get(value.index, value.index))
+    if bare and type(value) is tuple:
+        return tuple(relabelled(part, labels, bare) for part in value)
+    return labels.get(value, value) if bare and type(value) is int else value
+
+
+def relabelled_start(start: tuple[Any, ...], labels: dict[int, int]) -> tuple[Any, ...]:
+    """A query and its free facts, with new labels."""
+    return tuple(relabelled(part, labels, bare=not k) for k, part in enumerate(start))
+
+
+def follow(
+    oracle: Any, query: Any, made_for: str, facts: Any, probes: int, mixture: Any, blocks: Any
+) -> Any:
+    """By the shared seed, pick a set of trees and shuffle each block. Walk the query's tree."""
     refusal = f"this strategy was solved for {made_for}, and"
     if oracle.budget < probes:
         raise CannotRun(f"{refusal} needs a budget of at least {probes}")
-    trees = mixture[0][1]
-    if len(mixture) > 1:
-        draw = oracle.shared("optimum").random()
+    trees, labels = mixture[0][1], {}
+    if len(mixture) > 1 or blocks:
+        rng = oracle.shared("optimum")
+        draw = rng.random()
         for chance, candidate in mixture:
             trees, draw = candidate, draw - chance
             if draw < 0:
                 break
+        for block in blocks:
+            labels.update(zip(block, rng.permutation(block).tolist(), strict=True))
+    items = {label: item for item, label in labels.items()}
     start = (plain(query), *(plain(getattr(oracle, name, None)) for name in facts))
-    if start not in trees:
+    steps = trees.get(relabelled_start(start, labels))
+    if steps is None:
         known = ", ".join(f"{name} = {fact}" for name, fact in zip(facts, start[1:], strict=True))
         raise CannotRun(f"{refusal} has no tree for query {query} with {known}")
-    steps = trees[start]
     step = steps[0]
     while len(step) == 3:
         method, arguments, onward = step
+        arguments = relabelled(arguments, items, bare=True)
         reply = reply_to(oracle, method, arguments)
-        if reply not in onward:
+        if (seen := relabelled(reply, labels)) not in onward:
             call = f"{method}({', '.join(map(repr, arguments))})"
             raise CannotRun(f"{refusal} there {call} never gives {reply} at this step")
-        step = steps[onward[reply]]
+        step = steps[onward[seen]]
     return step[1]

@@ -1,16 +1,28 @@
 """Write decision trees as text to read, and as a Python file to run."""
 
 import inspect
-from collections.abc import Iterator
+import os
+import sys
+from ast import literal_eval
+from collections.abc import Iterator, Mapping
+from contextlib import ExitStack, suppress
 from math import isinf
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from lcasim.exact import walk
+from lcasim.exact.hardest import Distribution
 from lcasim.exact.trees import Plan, Tree
+from lcasim.model.adversary import Adversary
 from lcasim.model.errors import InputError
 
-_COPIED: tuple[Any, ...] = (walk.follow, walk.reply_to, walk.plain)
+_COPIED: tuple[Any, ...] = (
+    walk.follow,
+    walk.relabelled_start,
+    walk.relabelled,
+    walk.reply_to,
+    walk.plain,
+)
 _FILE = '''\
 """A probing strategy found by `lcasim optimum`. Name it in a config as "FILE.py:best".
 
@@ -27,7 +39,8 @@ from lcasim import CannotRun, strategy
 MADE_FOR = {plan.made_for!r}
 FACTS = {plan.facts!r}
 PROBES = {plan.probes}
-# The shared seed picks one set of trees, with these chances.
+# The shared seed shuffles the labels in each block, and picks one set of trees by these chances.
+BLOCKS = {plan.blocks!r}
 MIXTURE = [
 {mixture}
 ]
@@ -36,10 +49,41 @@ MIXTURE = [
 @strategy(problems={plan.problems!r})
 def best(oracle: Any, query: Any) -> Any:
     """The decision trees found by the exact solver."""
-    return follow(oracle, query, MADE_FOR, FACTS, PROBES, MIXTURE)
+    return follow(oracle, query, MADE_FOR, FACTS, PROBES, MIXTURE, BLOCKS)
 
 
 {functions}'''
+_HARDEST = '''
+
+def source() -> Any:
+{source}
+
+
+def hardest() -> Any:
+    """The hardest distribution, as an adversary. Name it in a config as "FILE.py:hardest"."""
+    from lcasim.exact.hardest import Reweighted
+
+    # The weight of each class, and the places of its cases in source().cases().
+    classes = [
+{classes}
+    ]
+    return Reweighted(source, classes, {digest!r})
+'''
+_BY_NAME = """\
+    from pathlib import Path
+
+    from lcasim.plugins.finder import Finder
+
+    folder = Path(__file__).resolve().parent / {folder!r}
+    return Finder(folder).adversary({name!r}, {params!r}).made"""
+
+
+class Origin(NamedTuple):
+    """How an adversary was asked for, and the folder that its paths start from."""
+
+    name: Any
+    params: Mapping[str, Any]
+    folder: Path
 
 
 def require_replaceable(path: Path) -> None:
@@ -65,7 +109,9 @@ def _tree_lines(tree: Tree) -> Iterator[str]:
 
 
 def as_text(plan: Plan) -> str:
-    blocks = []
+    blocks = [
+        f"The shared seed shuffles the labels {block[0]} to {block[-1]}." for block in plan.blocks
+    ]
     for chance, trees in plan.mixture:
         if len(plan.mixture) > 1:
             blocks.append(f"With probability {chance}:")
@@ -98,3 +144,42 @@ def as_python(plan: Plan, summary: str) -> str:
         mixture="\n".join(lines),
         functions="\n\n".join(inspect.getsource(function) for function in _COPIED),
     )
+
+
+def hardest_as_python(hardest: Distribution, origin: Origin | None, folder: Path) -> str:
+    _, rows = hardest.rows()
+    lines = [
+        f"        # {text!r}\n        ({str(weight)!r}, {numbers}),"
+        for (weight, numbers), (_, _, text) in zip(hardest.classes, rows, strict=True)
+    ]
+    source = _by_name(origin, folder) or _pickled(hardest.source)
+    return _HARDEST.format(source=source, classes="\n".join(lines), digest=hardest.digest())
+
+
+def _by_name(origin: Origin | None, folder: Path) -> str:
+    with suppress(ValueError, SyntaxError):  # a parameter that cannot be written out
+        if origin and isinstance(origin.name, str):
+            params = literal_eval(repr(dict(origin.params)))
+            start = os.path.relpath(origin.folder.resolve(), folder.resolve())
+            return _BY_NAME.format(folder=start, name=origin.name, params=params)
+    return ""
+
+
+def _pickled(adversary: Adversary) -> str:
+    import cloudpickle
+
+    module = sys.modules.get(type(adversary).__module__)
+    with ExitStack() as undo:
+        # `lcasim run` could not import a module that is not installed.
+        is_local = module and "-packages" not in str(getattr(module, "__file__", ""))
+        if (
+            is_local
+            and type(adversary).__module__ not in cloudpickle.list_registry_pickle_by_value()
+        ):
+            cloudpickle.register_pickle_by_value(module)
+            undo.callback(cloudpickle.unregister_pickle_by_value, module)
+        try:
+            return f"    import pickle\n\n    return pickle.loads({cloudpickle.dumps(adversary)!r})"
+        except Exception as error:  # the strategy is still worth saving
+            reason = f"the adversary could not be saved ({error}). Solve it as file.py:Class."
+            return f"    raise ValueError({reason!r})"
