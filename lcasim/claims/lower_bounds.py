@@ -1,10 +1,12 @@
 """A lower bound is tested three ways: exactly at small n, by trials at large n, and by growth."""
 
-from collections.abc import Iterator, Mapping
+from bisect import bisect_left
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from itertools import product
 from math import inf
-from typing import Any
+from typing import Any, cast
 
 from lcasim.claims.claim import Claim, Conclusion, Evidence, interval
 from lcasim.config.schema import as_list
@@ -54,27 +56,31 @@ class LowerBound(Claim):
         ]
 
     def evidence(self, results: Mapping[str, ExperimentRecord], risk: float) -> Iterator[Evidence]:
-        yield self._solver_equals_floor()
+        yield _solver_equals_floor(
+            make_adversary(self.adversary, dict(zip(self.grid, values, strict=True), n=n))
+            for n, *values in product(self.small_sizes, *map(as_list, self.grid.values()))
+        )
         yield _floor_is_met(results[self.key], risk)
         yield _growth_is_linear(results[f"{self.key}-growth"])
 
-    def _solver_equals_floor(self) -> Evidence:
-        games = 0
-        for n, *values in product(self.small_sizes, *map(as_list, self.grid.values())):
-            params = dict(zip(self.grid, values, strict=True), n=n)
-            adversary = make_adversary(self.adversary, params)
-            for budget in range(n):
-                optimum, floor = best_strategy(adversary, budget), adversary.floor(budget)
-                excess = inf if floor is None else float(optimum.error - floor)
-                if not optimum.proven or abs(excess) > 1e-9:
-                    text = f"at n = {n} and budget {budget}, the solver's best strategy errs "
-                    text += f"{optimum.error}, and the floor is {floor}"
-                    return Evidence("refuted" if excess < 0 else "inconclusive", text, exact=True)
-                games += 1
-                if not floor:  # it stays 0 from here on
-                    break
-        text = f"the solver equals the floor in all {games} games with n ≤ {self.small_sizes[-1]}"
-        return Evidence("supported", text, exact=True)
+
+def _solver_equals_floor(adversaries: Iterable[Any], worst_case: bool = False) -> Evidence:
+    games = n = 0
+    name = "worst-case floor" if worst_case else "floor"
+    for adversary in adversaries:
+        for budget in range(n := adversary.n):
+            optimum = best_strategy(adversary, budget, worst_case=worst_case)
+            floor = adversary.worst_case_floor(budget) if worst_case else adversary.floor(budget)
+            excess = inf if floor is None else float(optimum.error - floor)
+            if not optimum.proven or abs(excess) > 1e-9:
+                text = f"at n = {n} and budget {budget}, the solver's best strategy errs "
+                text += f"{optimum.error}, and the {name} is {floor}"
+                return Evidence("refuted" if excess < 0 else "inconclusive", text, exact=True)
+            games += 1
+            if not floor:  # it stays 0 from here on
+                break
+    text = f"the solver equals the {name} in all {games} games with n ≤ {n}"
+    return Evidence("supported", text, exact=True)
 
 
 def _floor_is_met(experiment: ExperimentRecord, risk: float) -> Evidence:
@@ -116,6 +122,51 @@ def _growth_is_linear(experiment: ExperimentRecord) -> Evidence:
         return Evidence("refuted", text)
     is_tight = min(lows) >= 1 - _EXPONENT_TOLERANCE and max(highs) <= 1 + _EXPONENT_TOLERANCE
     return Evidence("supported" if is_tight else "inconclusive", text)
+
+
+@dataclass(frozen=True, kw_only=True)
+class PairWorstCase(Claim):
+    """The least worst-case error on the random pair is `RandomPair.worst_case_floor`."""
+
+    expected: Conclusion = "supported"
+    adversary: Any = "random-pair"
+    best: Any = "pair-minimax"
+    error: float = 1 / 5
+    small_sizes: range = range(2, 8)
+    trials: int = 4000
+
+    def _floor(self, n: int, budget: int) -> Any:
+        return cast(Any, make_adversary(self.adversary, {"n": n})).worst_case_floor(budget)
+
+    @cached_property
+    def _budget(self) -> int:
+        return bisect_left(
+            range(LARGE_N), True, key=lambda q: self._floor(LARGE_N, q) <= self.error
+        )
+
+    def experiments(self) -> list[dict[str, Any]]:
+        return [
+            {
+                "name": "theorem-3-4-worst-case",
+                "title": f"{self.name}: a heavy partner, and a light one",
+                "adversary": {"name": self.adversary, "n": LARGE_N, "p_light": [0, 1]},
+                "strategies": [self.best],
+                "budgets": [self._budget],
+                "trials": self.trials,
+            }
+        ]
+
+    def evidence(self, results: Mapping[str, ExperimentRecord], risk: float) -> Iterator[Evidence]:
+        adversaries = (make_adversary(self.adversary, {"n": n}) for n in self.small_sizes)
+        yield _solver_equals_floor(adversaries, worst_case=True)
+        settings = results["theorem-3-4-worst-case"].settings
+        bounds = [interval(point, risk) for one in settings for point in one.series[0].points]
+        low, high = (max((bound[end] for bound in bounds), default=end) for end in (0, 1))
+        text = f"at n = 10^9, error {self.error:.3g} takes {self._budget / LARGE_N:.4f}·n, where "
+        text += f"{settings[0].series[0].label} errs {low:.3f} to {high:.3f} on its worse partner"
+        is_met = low <= self.error and high - low <= _FLOOR_TOLERANCE
+        unrefuted: Conclusion = "supported" if is_met else "inconclusive"
+        yield Evidence("refuted" if high < self.error else unrefuted, text)
 
 
 _OR_BUDGETS = [0, "25%", "50%", "75%", "100%"]
@@ -164,5 +215,9 @@ CLAIMS: list[Claim] = [
         rivals=["pair-window", "pair-random"],
         small_sizes=range(2, 7),
         budgets=[0, "10%", "20%", "35%", "50%"],
+    ),
+    PairWorstCase(
+        name="Theorem 3.4, worst case",
+        statement="On the worst of the pair's instances, error 1/5 takes 0.2341·n probes.",
     ),
 ]

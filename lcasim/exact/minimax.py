@@ -98,8 +98,9 @@ def solve(
         weights = _case_weights(classes, chances)
         tilted = _with_ties_broken(weights, wins)
         starts = [None, *(s for s, chance in zip(strategies, mixture, strict=False) if chance)]
-        # Local search is cheap. The exact search runs only when that finds nothing new.
-        if not any(is_added(local_optimum(game, forest, tilted, s)[1]) for s in starts):
+        # With several queries the exact search is dear, so it waits until local search fails.
+        quick = (is_added(local_optimum(game, forest, tilted, start)[1]) for start in starts)
+        if game.has_single_queries or not any(quick):
             response, reached = milp.solve(game, forest, weights, searched, deadline, starts[-1])
             if reached >= bound:
                 bound, hardest = reached, chances

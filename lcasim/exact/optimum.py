@@ -115,8 +115,8 @@ def best_strategy(
     """The strategy that errs least against `adversary.cases()` with `budget` probes a run.
 
     With `worst_case`, it is the randomised strategy that errs least on its worst case. The search
-    stops `time_limit` seconds after the game is built. `origin` lets a saved distribution name the
-    adversary, where it would otherwise hold a pickle of it.
+    stops `time_limit` seconds after the game is built. A saved distribution finds the adversary
+    again by its `origin`.
     """
     if isinstance(budget, bool) or not isinstance(budget, Integral) or budget < 0:
         raise InputError(f"the budget must be a whole number, 0 or more, got {budget!r}")

@@ -125,10 +125,11 @@ def branches(forest: list[States], symmetry: Symmetry) -> list[Branch]:
         item = states.root.start[0]
         if type(item) is int and item in block and (ends := _default_states(states, class_of)):
             kinds[relabelled_start(states.root.start, {item: -1})][item] = root, ends
-    chosen, answers = [], []
+    chosen = []
+    answers: list[range] = []
     for kind in (kind for kind in kinds.values() if len(kind) == len(block)):
         options = range(len(forest[kind[block[0]][0]].root.choices))
-        types = prod(map(len, answers)) * len(options)
+        types = prod(len(each) for each in (*answers, options))
         if comb(len(block) + types - 1, len(block)) <= _MOST_BRANCHES:
             chosen.append(kind)
             answers.append(options)

@@ -47,7 +47,8 @@ def follow(
     refusal = f"this strategy was solved for {made_for}, and"
     if oracle.budget < probes:
         raise CannotRun(f"{refusal} needs a budget of at least {probes}")
-    trees, labels = mixture[0][1], {}
+    trees = mixture[0][1]
+    labels: dict[int, int] = {}
     if len(mixture) > 1 or blocks:
         rng = oracle.shared("optimum")
         draw = rng.random()

@@ -2,10 +2,9 @@
 
 import inspect
 import os
-import sys
 from ast import literal_eval
 from collections.abc import Iterator, Mapping
-from contextlib import ExitStack, suppress
+from contextlib import suppress
 from math import isinf
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -13,7 +12,6 @@ from typing import Any, NamedTuple
 from lcasim.exact import walk
 from lcasim.exact.hardest import Distribution
 from lcasim.exact.trees import Plan, Tree
-from lcasim.model.adversary import Adversary
 from lcasim.model.errors import InputError
 
 _COPIED: tuple[Any, ...] = (
@@ -55,13 +53,16 @@ def best(oracle: Any, query: Any) -> Any:
 {functions}'''
 _HARDEST = '''
 
-def source() -> Any:
-{source}
-
-
 def hardest() -> Any:
     """The hardest distribution, as an adversary. Name it in a config as "FILE.py:hardest"."""
+    from pathlib import Path
+
     from lcasim.exact.hardest import Reweighted
+    from lcasim.plugins.finder import Finder
+
+    def source() -> Any:
+        finder = Finder(Path(__file__).resolve().parent / {folder!r})
+        return finder.adversary({name!r}, {params!r}).made
 
     # The weight of each class, and the places of its cases in source().cases().
     classes = [
@@ -69,13 +70,11 @@ def hardest() -> Any:
     ]
     return Reweighted(source, classes, {digest!r})
 '''
-_BY_NAME = """\
-    from pathlib import Path
+_NO_HARDEST = """
 
-    from lcasim.plugins.finder import Finder
-
-    folder = Path(__file__).resolve().parent / {folder!r}
-    return Finder(folder).adversary({name!r}, {params!r}).made"""
+def hardest() -> Any:
+    raise ValueError("to save the distribution, solve it by a name, such as 'file.py:Class'")
+"""
 
 
 class Origin(NamedTuple):
@@ -147,39 +146,18 @@ def as_python(plan: Plan, summary: str) -> str:
 
 
 def hardest_as_python(hardest: Distribution, origin: Origin | None, folder: Path) -> str:
-    _, rows = hardest.rows()
     lines = [
-        f"        # {text!r}\n        ({str(weight)!r}, {numbers}),"
-        for (weight, numbers), (_, _, text) in zip(hardest.classes, rows, strict=True)
+        f"        ({str(weight)!r}, {numbers}),  # such as {text!r}"
+        for (weight, numbers), (*_, text) in zip(hardest.classes, hardest.rows()[1], strict=True)
     ]
-    source = _by_name(origin, folder) or _pickled(hardest.source)
-    return _HARDEST.format(source=source, classes="\n".join(lines), digest=hardest.digest())
-
-
-def _by_name(origin: Origin | None, folder: Path) -> str:
-    with suppress(ValueError, SyntaxError):  # a parameter that cannot be written out
-        if origin and isinstance(origin.name, str):
-            params = literal_eval(repr(dict(origin.params)))
-            start = os.path.relpath(origin.folder.resolve(), folder.resolve())
-            return _BY_NAME.format(folder=start, name=origin.name, params=params)
-    return ""
-
-
-def _pickled(adversary: Adversary) -> str:
-    import cloudpickle
-
-    module = sys.modules.get(type(adversary).__module__)
-    with ExitStack() as undo:
-        # `lcasim run` could not import a module that is not installed.
-        is_local = module and "-packages" not in str(getattr(module, "__file__", ""))
-        if (
-            is_local
-            and type(adversary).__module__ not in cloudpickle.list_registry_pickle_by_value()
-        ):
-            cloudpickle.register_pickle_by_value(module)
-            undo.callback(cloudpickle.unregister_pickle_by_value, module)
-        try:
-            return f"    import pickle\n\n    return pickle.loads({cloudpickle.dumps(adversary)!r})"
-        except Exception as error:  # the strategy is still worth saving
-            reason = f"the adversary could not be saved ({error}). Solve it as file.py:Class."
-            return f"    raise ValueError({reason!r})"
+    with suppress(ValueError, SyntaxError):  # an object cannot be written out
+        if origin:
+            name, params = literal_eval(repr((origin.name, dict(origin.params))))
+            return _HARDEST.format(
+                folder=os.path.relpath(origin.folder.resolve(), folder.resolve()),
+                name=name,
+                params=params,
+                classes="\n".join(lines),
+                digest=hardest.digest(),
+            )
+    return _NO_HARDEST

@@ -16,7 +16,30 @@ from lcasim.model.oracle import Instance
 
 @dataclass(frozen=True)
 class Verdict:
-    """A judge's ruling, and its reason. The other fields describe the solution judged."""
+    """A judge's ruling, and its reason.
+
+    Parameters
+    ----------
+    right : bool
+        Whether some valid solution agrees with the answers. It is the verdict's truth value.
+    reason : str
+        Why, for someone who replays the trial.
+    feasible : bool
+        Whether the solution judged keeps the problem's constraints.
+    value, opt_low, opt_high : number, optional
+        What that solution is worth, and bounds on OPT.
+    undecided : bool
+        The ruling depends on where OPT lies between its bounds. Set `right` too: it is no error.
+    warning : str
+        Something that readers of the result must know. It is shown once for the row.
+    metrics : mapping, optional
+        Numbers to record, as by `oracle.metric`.
+
+    Examples
+    --------
+    >>> bool(lcasim.Verdict(False, "the knapsack is overfull", feasible=False))
+    False
+    """
 
     right: bool
     reason: str = ""
@@ -24,11 +47,8 @@ class Verdict:
     value: Fraction | float | None = None
     opt_low: Fraction | float | None = None
     opt_high: Fraction | float | None = None
-    #: The ruling depends on where OPT lies between its bounds. Set `right` too: it is no error.
     undecided: bool = False
-    #: Something that readers of the result must know. It is shown once for the row.
     warning: str = ""
-    #: Numbers to record, as by `oracle.metric`.
     metrics: Mapping[str, float] | None = field(default=None, hash=False)
 
     def __post_init__(self) -> None:
@@ -50,8 +70,21 @@ Judge = Callable[[Any, Any], Verdict | bool]
 class Case:
     """One trial: a hidden instance, the queries to ask, and the judge.
 
-    The judge gets a dict from query to answer. Where the adversary is `whole` and `queries` is
-    `range(k)`, it gets an array of the answers instead.
+    Parameters
+    ----------
+    instance : Instance
+        What the strategy reads through its oracle.
+    queries : sequence
+        Each is answered by a separate run.
+    judge : callable
+        `judge(instance, answers)` gives a bool or a `Verdict`. It gets a dict from query to answer,
+        or an array of the answers where the adversary is `whole` and `queries` is `range(k)`.
+
+    Examples
+    --------
+    >>> case = lcasim.Case(lcasim.Knapsack([1, 2], [1, 1], capacity=1), [0], lcasim.optimal)
+    >>> case.judge(case.instance, {0: False}).right
+    True
     """
 
     instance: Instance
@@ -65,6 +98,17 @@ class Adversary:
     A config's parameters go to the constructor, which raises `ValueError` to refuse them. Keep the
     constructor cheap: it runs when the config is read. Build a large instance in a
     `functools.cached_property`, and each worker makes it once.
+
+    Examples
+    --------
+    >>> class Rivals(lcasim.Adversary):
+    ...     n = 2
+    ...
+    ...     def draw(self, rng):
+    ...         instance = lcasim.Knapsack(rng.permutation([1, 2]), [1, 1], capacity=1)
+    ...         return lcasim.Case(instance, [0, 1], lcasim.optimal)
+    >>> bool(lcasim.check("read-all", Rivals, budget=1, trials=20))
+    True
     """
 
     n: int
