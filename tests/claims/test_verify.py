@@ -6,6 +6,7 @@ from fractions import Fraction
 import pytest
 
 from adversaries.or_reduction import OrExact
+from adversaries.random_pair import RandomPair
 from lcasim.claims import lower_bounds, paper
 from lcasim.evaluate.evaluation import Progress
 from lcasim.sweep.store import Store
@@ -66,6 +67,22 @@ def test_a_strategy_that_remembers_its_last_answer_fails_it():
     ruling = judged(replace(PAIR, rivals=[remembers]))
     assert ruling.verdict == "refuted"
     assert ruling.evidence[1].startswith("remembers errs 0.000")
+
+
+class EvenMixIsHardest(RandomPair):
+    def worst_case_floor(self, budget):
+        return self.floor(budget)
+
+
+def test_the_worst_case_constant_needs_the_right_floor_and_the_right_strategy():
+    claim = replace(CLAIMS["Theorem 3.4, worst case"], small_sizes=range(2, 5), trials=600)
+    ruling = judged(claim)
+    assert ruling.verdict == "supported"
+    assert "takes 0.2341·n" in ruling.evidence[1]
+    ruling = judged(replace(claim, adversary=EvenMixIsHardest, best="pair-window"))
+    assert ruling.verdict == "inconclusive"
+    assert "the solver's best strategy errs 1/3" in ruling.evidence[0]
+    assert judged(replace(claim, best="pair-random")).verdict == "inconclusive"
 
 
 def test_a_promise_needs_enough_trials_and_a_target_above_zero():

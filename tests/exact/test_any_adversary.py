@@ -1,12 +1,13 @@
 """The solver on users' adversaries, against a search of every strategy."""
 
 from fractions import Fraction
-from itertools import chain, product
+from itertools import chain, permutations, product
 
 import numpy as np
 import pytest
 
 import lcasim
+from adversaries.all_knapsacks import AllKnapsacks
 from adversaries.or_adaptive import OrAdaptive
 from adversaries.or_reduction import OrExact
 from adversaries.pisinger import Pisinger
@@ -94,19 +95,54 @@ def test_random_games_match_a_search_of_every_strategy(queries, answers, budget)
         assert (best.error, best.lower_bound, best.proven) == (least, least, True)
 
 
-def test_random_worst_cases_match_the_whole_matrix_game():
+@pytest.mark.parametrize(("queries", "answers"), [(1, (0, 1, 2)), (2, (0, 1)), (3, (0, 1))])
+def test_random_worst_cases_match_the_whole_matrix_game(queries, answers):
     from scipy.optimize import linprog
 
-    rng, answers = np.random.default_rng(5), (0, 1, 2)
-    for _ in range(12):
-        words, rows = random_game(rng, 1, answers)
-        rows = [(p, word, asked, right or {(0,)}) for p, word, asked, right in rows]
-        trees = sorted(behaviours(words, 1, answers))
-        wins = [[(t[words.index(word)],) in right for t in trees] for _, word, _, right in rows]
-        cover = linprog(np.ones(len(trees)), -np.array(wins, float), -np.ones(len(rows))).fun
+    rng = np.random.default_rng(5)
+    for _ in range(8):
+        words, rows = random_game(rng, queries, answers)
+        rows = [(p, word, asked, right or {(0,) * len(asked)}) for p, word, asked, right in rows]
+        wins = {
+            tuple(tuple(trees[q][words.index(w)] for q in asked) in ok for _, w, asked, ok in rows)
+            for trees in product(behaviours(words, 1, answers), repeat=queries)
+        }
+        cover = linprog(np.ones(len(wins)), -np.array([*wins], float).T, -np.ones(len(rows))).fun
         adversary = Listed([(p, word_case(*r)) for p, *r in rows], 4, answers)
         best = best_strategy(adversary, 1, worst_case=True)
         assert best.error == best.lower_bound == pytest.approx(1 - 1 / cover, abs=1e-9)
+
+
+def symmetric_game(rng, n):
+    """Every relabelling of a few random cases."""
+    rows = []
+    for _ in range(3):
+        word, weight = rng.choice(list("aaabc"), n), int(rng.integers(1, 5))
+        right = {given for given in product((0, 1), repeat=2) if rng.random() < 0.4} or {(0, 1)}
+        moved = {("".join(word[[*p]]), (p.index(0), p.index(1))) for p in permutations(range(n))}
+        rows += [(weight, *row, right) for row in sorted(moved)]
+    return rows
+
+
+@pytest.mark.parametrize("worst_case", [False, True])
+@pytest.mark.parametrize("flaw", ["none", "missing case", "other weight", "other judge"])
+def test_symmetry_never_changes_the_value(flaw, worst_case, monkeypatch):
+    rng = np.random.default_rng(len(flaw))
+    for budget in (0, 1, 1, 2):
+        (weight, word, asked, right), *rows = symmetric_game(rng, 3)
+        if flaw != "missing case":
+            right = right ^ {(1, 1)} if flaw == "other judge" else right
+            rows.append((weight + 20 * (flaw == "other weight"), word, asked, right))
+        total = sum(row[0] for row in rows)
+        adversary = Listed([(Fraction(w, total), word_case(*r)) for w, *r in rows], 3, (0, 1))
+        best = best_strategy(adversary, budget, worst_case=worst_case)
+        with monkeypatch.context() as patch:
+            patch.setattr("lcasim.exact.symmetry._MOST_WORK", 0)
+            blind = best_strategy(adversary, budget, worst_case=worst_case)
+        assert best.error == best.lower_bound == blind.error == blind.lower_bound
+        if worst_case:
+            is_symmetric = flaw in ("none", "other weight")
+            assert ("shuffles the labels 0 to 2" in best.trees()) == is_symmetric
 
 
 def test_a_difference_below_the_default_gap_of_highs_is_found():
@@ -205,7 +241,9 @@ def alone(instance=YES.instance, queries=(0,), judge=YES.judge, **params):
         (OrExact(4), -1, "the budget must be a whole number"),
         (OrExact(4), 1.5, "the budget must be a whole number"),
         (RandomPair(10**9), 1, "too large.*1,000,000,000 items"),
-        (RandomPair(1000), 1, "too large.*more than 20,000 cases"),
+        (RandomPair(1000), 1, r"too large.*more than 20,000 cases \(about 1,998,000"),
+        (AllKnapsacks(30), 0, r"too large.*about 2.1·10\^14 cases"),
+        (AllKnapsacks(10**5, queries=2), 0, r"too large.*10\^47721 cases"),
         (OrExact(2000), 1, "too large.*2,000 cases and over 500,000 replies"),
         (OrExact(60), 20, r"too large.*about 10\^17 moves"),
         (RandomPair(25), 3, "too large.*terms in its MILP"),
@@ -215,8 +253,3 @@ def alone(instance=YES.instance, queries=(0,), judge=YES.judge, **params):
 def test_refusals(adversary, budget, message):
     with pytest.raises(lcasim.InputError, match=message):
         best_strategy(adversary, budget)
-
-
-def test_the_worst_case_needs_one_query():
-    with pytest.raises(lcasim.InputError, match="one query a case; RandomPair asks 2"):
-        best_strategy(RandomPair(4), 1, worst_case=True)

@@ -28,7 +28,19 @@ def test_json_is_all_of_standard_output(tmp_path, monkeypatch):
 def test_the_worst_case_in_words():
     assert invoke("or-exact n=9 --budget 4 --worst-case").stdout == (
         "Least worst-case error of any probing strategy at budget 4: 1/3 = 0.333333, proven.\n"
+        "\nThe hardest distribution, with a line for each class of cases under relabelling:\n"
+        "weight   cases  each item's profit in one of them (* is queried)\n"
+        "   2/3       8  1  0 ×7  0.5*\n"
+        "   1/3       1  0 ×8  0.5*\n"
     )
+
+
+def test_the_worst_case_as_json():
+    line = "all-knapsacks n=2 weights=0,1 --budget 0 --worst-case --json"
+    printed = json.loads(invoke(line).stdout)
+    assert (printed["error_exact"], printed["proven"], printed["certified"]) == ("1/3", True, True)
+    classes = [(row["weight_exact"], row["cases"], row["example"]) for row in printed["hardest"]]
+    assert classes == [("2/3", 2, "0*  1*"), ("1/3", 1, "1*  1*")]
 
 
 @pytest.mark.parametrize(
