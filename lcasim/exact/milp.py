@@ -31,7 +31,6 @@ from lcasim.exact.symmetry import Branch
 _MOST_UNITS = 10**8
 _SLACK_UNITS = Fraction(1, 20)
 _FIXED_POINT = 2**38  # times MAX_TERMS, this stays well within 64 bits
-_INFEASIBLE = 2
 
 
 class Bound(NamedTuple):
@@ -165,24 +164,19 @@ class _Model:
         least = sum((y * self.high).tolist()) + sum((reduced.clip(max=0) * upper).tolist())
         return self._rounded_up(Fraction(least, _FIXED_POINT)), self._policies(result.x)
 
-    def search(self, branch: Branch, lost: int, seconds: float) -> tuple[int, list[Policy] | None]:
+    def search(self, branch: Branch, seconds: float) -> tuple[int, list[Policy] | None]:
         """HiGHS's bound on the loss in this branch, and the best policies that it found."""
         from scipy.optimize import Bounds, LinearConstraint, milp
 
-        constraints = [LinearConstraint(self.matrix, self.low, self.high)]
-        if self.units * self.step == self.total:  # only a strategy that loses less is of use
-            constraints.append(LinearConstraint(self.costs[None], -inf, lost // self.step - 0.5))
         result = call_highs(
             milp,
             self.costs,
-            constraints=constraints,
+            constraints=LinearConstraint(self.matrix, self.low, self.high),
             integrality=np.ones(len(self.costs), int),
             bounds=Bounds(0, self._open(branch)),
             # By default HiGHS stops at a gap of 10^-4, and calls that optimal.
             options={"time_limit": seconds, "mip_rel_gap": 0.0},
         )
-        if result.status == _INFEASIBLE and len(constraints) > 1:
-            return lost, None
         if result.status not in (0, 1):
             raise RuntimeError(f"HiGHS failed: {result.message}")
         bound = 0
@@ -213,7 +207,7 @@ def solve(
     certified = min(bounds)
     for number in sorted(range(len(branches)), key=bounds.__getitem__):
         if bounds[number] < lost and (seconds := deadline - monotonic()) > 0:
-            bound, found = model.search(branches[number], lost, seconds)
+            bound, found = model.search(branches[number], seconds)
             bounds[number] = max(bounds[number], bound)
             if found:
                 lost, best = min((lost, best), local_optimum(game, forest, weights, found))

@@ -65,7 +65,7 @@ def play(file, budget, jobs=1):
     table = {"adversary": f"{file}:hardest", "strategies": [f"{file}:best"], "budgets": [budget]}
     results = lcasim.run({"trials": 1000, "experiment": [table]}, jobs=jobs, progress=False)
     assert not results.warnings
-    return results[0]["error"]
+    return results[0]["error_rate"]
 
 
 def test_run_takes_both_until_the_source_changes(cli, write):
