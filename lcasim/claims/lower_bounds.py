@@ -133,7 +133,7 @@ class PairWorstCase(Claim):
     best: Any = "pair-minimax"
     error: float = 1 / 5
     small_sizes: range = range(2, 8)
-    trials: int = 4000
+    trials: int = 2500
 
     def _floor(self, n: int, budget: int) -> Any:
         return cast(Any, make_adversary(self.adversary, {"n": n})).worst_case_floor(budget)

@@ -156,7 +156,7 @@ def best_strategy(
         worst_case=worst_case,
         _plan=plan,
         _hardest=hardest,
-        _origin=origin,
+        _origin=origin if worst_case else None,
     )
 
 

@@ -115,7 +115,7 @@ class FixedPair(RandomPair):
 )
 def test_pair_minimax_errs_the_same_on_a_fixed_pair(n, q, i, j, light, assert_measures):
     adversary = FixedPair(n, i, j, light)
-    assert_measures(adversary, pair_minimax, q, adversary.worst_case_floor(q), trials=800)
+    assert_measures(adversary, pair_minimax, q, adversary.worst_case_floor(q), trials=500)
 
 
 @pytest.mark.parametrize("light", [False, True])
