@@ -7,57 +7,21 @@ p = 1. It also tries any size. So parameters and size are checked here, before t
 import inspect
 from collections.abc import Callable, Mapping
 from difflib import get_close_matches
-from math import comb, prod
+from operator import attrgetter
 from typing import Any
 
-import lcasim
+from adversaries._generator_sizes import MAX_SIZE, size_of
 
-#: Vertices and edges together. NetworkX takes several hundred bytes for each.
-MAX_SIZE = lcasim.MAX_DENSE_N // 5
-_MAX_PAIRS = 10**9
-_TRIES_EVERY_PAIR = ("gnp_random_graph", "erdos_renyi_graph", "binomial_graph")
+_MAX_STEPS = 10**9
+_QUICKER = {
+    **dict.fromkeys(
+        ("gnp_random_graph", "erdos_renyi_graph", "binomial_graph"), "fast_gnp_random_graph"
+    ),
+    "dense_gnm_random_graph": "gnm_random_graph",
+}
+_COUNTS = ("n", "m", "d", "k", "r", "h", "n1", "n2", "dim")
 _P_IS_NO_PROBABILITY = ("paley", "chordal", "navigable", "geometric")
 _NOT_FROM_A_CONFIG = ("seed", "create_using", "backend")
-
-# About how many vertices and edges come out, where that may be far more than the largest parameter.
-# Each formula takes the generator's first few parameters, in the generator's order.
-_FAMILIES: dict[tuple[str, ...], Callable[..., float]] = {
-    (*_TRIES_EVERY_PAIR, "fast_gnp_random_graph"): lambda n, p: n + p * n * n / 2,
-    ("random_regular_graph",): lambda d, n: n + d * n / 2,
-    ("gnm_random_graph", "dense_gnm_random_graph"): lambda n, m: n + m,
-    ("barabasi_albert_graph", "powerlaw_cluster_graph"): lambda n, m: n + n * m,
-    (
-        "watts_strogatz_graph",
-        "newman_watts_strogatz_graph",
-        "connected_watts_strogatz_graph",
-    ): lambda n, k: n + n * k / 2,
-    ("random_geometric_graph",): lambda n, radius: n + min(1, 3.2 * radius**2) * n * n / 2,
-    ("bipartite.random_graph",): lambda n, m, p: n + m + p * n * m,
-    ("complete_graph", "turan_graph", "paley_graph", "lollipop_graph"): lambda n: n * n / 2,
-    ("barbell_graph",): lambda m: m * m,
-    ("complete_bipartite_graph", "bipartite.complete_bipartite_graph"): lambda a, b: a * b,
-    (
-        "caveman_graph",
-        "connected_caveman_graph",
-        "relaxed_caveman_graph",
-        "ring_of_cliques",
-        "windmill_graph",
-    ): lambda cliques, k: cliques * k * k / 2,
-    ("planted_partition_graph",): lambda groups, k, p_in, p_out: (
-        groups * k * (1 + k * p_in / 2 + groups * k * p_out / 2)
-    ),
-    ("grid_2d_graph", "triangular_lattice_graph"): lambda m, n: 3 * m * n,
-    ("hexagonal_lattice_graph",): lambda m, n: 5 * m * n,
-    ("grid_graph",): lambda dim: prod(dim) * (1 + len(dim)),
-    ("margulis_gabber_galil_graph", "navigable_small_world_graph"): lambda n: 5 * n * n,
-    ("hypercube_graph",): lambda n: 2.0**n * (1 + n / 2),
-    ("binomial_tree", "random_cograph"): lambda n: 2 * 2.0**n,
-    ("balanced_tree",): lambda r, h: 2 * float(r) ** h,
-    ("dorogovtsev_goltsev_mendes_graph", "mycielski_graph"): lambda n: 3.0**n,
-    ("kneser_graph",): lambda n, k: comb(n, min(k, 64)) * (1 + comb(n - k, min(k, 64)) / 2),
-    ("sudoku_graph",): lambda n: 1.5 * n**6,
-}
-_SIZES = {name: formula for names, formula in _FAMILIES.items() for name in names}
 
 
 def _generators() -> dict[str, Callable[..., Any]]:
@@ -73,28 +37,57 @@ def _generators() -> dict[str, Callable[..., Any]]:
     }
 
 
-def generate(name: str, params: Mapping[str, Any], seed: int) -> Any:
-    """The NetworkX graph that the generator `name` makes of these parameters."""
-    import networkx as nx
+class GeneratorCall:
+    """A generator with checked parameters. `vertices` is None unless the call cannot fail."""
 
-    generators = _generators()
-    if name not in generators:
-        close = get_close_matches(name, generators, n=1)
-        advice = f"Did you mean {close[0]!r}?" if close else "One is 'random_regular_graph'."
-        raise ValueError(f"{name!r} is not a NetworkX graph generator. {advice}")
-    signature = inspect.signature(generators[name]).parameters
-    arguments = _checked(name, signature, params)
-    _require_size(name, arguments)
-    if "seed" in signature:
-        arguments["seed"] = seed
-    try:
-        graph = generators[name](**arguments)
-    except Exception as error:  # generators refuse their parameters with errors of every type
-        shown = ", ".join(f"{key}={value!r}" for key, value in params.items())
-        raise ValueError(f"NetworkX cannot make {name}({shown}): {error}") from error
-    if not isinstance(graph, nx.Graph):
-        raise ValueError(f"{name} gives a {type(graph).__name__}, and not one graph")
-    return graph
+    def __init__(self, name: str, params: Mapping[str, Any]) -> None:
+        generators = _generators()
+        if name not in generators:
+            close = get_close_matches(name, generators, n=1)
+            advice = f"Did you mean {close[0]!r}?" if close else "One is 'random_regular_graph'."
+            raise ValueError(f"{name!r} is not a NetworkX graph generator. {advice}")
+        signature = inspect.signature(generators[name]).parameters
+        self.name, self._arguments = name, _checked(name, signature, params)
+        self.is_random = "seed" in signature
+        size = size_of(name, [self._arguments.get(k, p.default) for k, p in signature.items()])
+        if size.vertices + size.edges > MAX_SIZE:
+            raise ValueError(
+                f"{name} would make too large a graph: the limit is {MAX_SIZE:,} vertices and "
+                "edges together. For more, use random-regular, graph-file or Graph.from_edges."
+            )
+        if size.steps > _MAX_STEPS:
+            quicker = f" Use {_QUICKER[name]}, which has the same law." if name in _QUICKER else ""
+            raise ValueError(
+                f"{name} would take about {size.steps:.1e} steps, and the limit is 10^9.{quicker}"
+            )
+        is_sure = size.sure and all(_is_plain(*pair) for pair in self._arguments.items())
+        self.vertices = round(size.vertices) if is_sure else None
+        self.is_bipartite = size.bipartite
+
+    def __repr__(self) -> str:
+        shown = ", ".join(f"{key}={value!r}" for key, value in self._arguments.items())
+        return f"{self.name}({shown})"
+
+    def __call__(self, seed: int) -> Any:
+        """The NetworkX graph."""
+        import networkx as nx
+
+        name, seeded = self.name, {"seed": seed} if self.is_random else {}
+        try:
+            graph = attrgetter(name)(nx)(**self._arguments, **seeded)
+        except Exception as error:  # generators refuse their parameters with errors of every type
+            raise ValueError(f"NetworkX cannot make {self}: {error}") from error
+        if not isinstance(graph, nx.Graph):
+            raise ValueError(f"{name} gives a {type(graph).__name__}, and not one graph")
+        return graph
+
+
+def _is_plain(key: str, value: Any) -> bool:
+    if key in ("directed", "periodic"):
+        return value is False
+    if key in ("p", "radius"):
+        return type(value) in (int, float)
+    return key in _COUNTS and type(value) is int and value > 0
 
 
 def _checked(
@@ -135,27 +128,3 @@ def _checked(
 def _is_probability(name: str, key: str) -> bool:
     named_so = key in ("p", "p1", "p2", "p_in", "p_out")
     return named_so and not any(word in name for word in _P_IS_NO_PROBABILITY)
-
-
-def _require_size(name: str, arguments: Mapping[str, Any]) -> None:
-    values = list(arguments.values())
-    size: float = max((value for value in values if isinstance(value, int)), default=0)
-    if name in _SIZES and size <= MAX_SIZE:
-        formula = _SIZES[name]
-        try:
-            size = float(formula(*values[: formula.__code__.co_argcount]))
-        except OverflowError:
-            size = float("inf")
-        except (TypeError, ValueError):
-            pass  # not plain counts: the generator takes them, or says what is wrong
-    if size > MAX_SIZE:
-        raise ValueError(
-            f"{name} would make too large a graph: the limit is {MAX_SIZE:,} vertices and edges "
-            "together. For more, use graph-file or lcasim.Graph.from_edges."
-        )
-    n = arguments.get("n")
-    if name in _TRIES_EVERY_PAIR and isinstance(n, int) and comb(n, 2) > _MAX_PAIRS:
-        raise ValueError(
-            f"{name} would try {comb(n, 2):,} pairs, one by one. "
-            "Use fast_gnp_random_graph, which has the same distribution."
-        )

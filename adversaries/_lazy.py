@@ -1,13 +1,20 @@
-"""A uniformly random labelling of n places, drawn only where somebody looks."""
+"""Random labellings and random regular graphs, drawn only where somebody looks."""
 
 from random import Random
+from typing import Any
 
+import numpy as np
 from numpy.random import Generator
+from numpy.typing import NDArray
 
 import lcasim
 
 #: The most vertices that one trial may reveal. Each takes a few hundred bytes.
 MAX_REVEALED = 4_000_000
+_EXACT_UP_TO = 256  # vertices
+_LAZY_SHARE = 48  # one edge for this many stubs
+#: A random pairing is simple with probability e^(−(d² − 1)/4), so rejection is for small d.
+REJECTION_UP_TO = 4
 
 
 def scalar_stream(rng: Generator) -> Random:
@@ -60,3 +67,111 @@ class LazyLabels:
             pass
         forward[key], backward[value] = value, key
         return value
+
+
+class LazyRegular(lcasim.GraphInstance):
+    """A random simple d-regular graph. Vertex v owns the d stubs from d·v on; an edge is two stubs.
+
+    Up to n = 256 all stubs are paired at once. Above that, a stub is paired when it is first
+    probed, with a uniform stub among those that keep the graph simple. The uniform law would weight
+    each choice by its number of completions. For fixed d those weights differ by a factor of
+    1 + O(1/n), and only for the O(q/n) share of stubs at vertices already met, so q probes are off
+    by O(q²/n²) in total variation. Once 1/24 of the edges are drawn, the rest are paired at once,
+    so the process never reaches the end game, where choices matter and can run out.
+    """
+
+    def __init__(self, n: int, d: int, rng: Generator) -> None:
+        self.n, self.d = n, d
+        self._rng = rng
+        self._lazy_edges = n * d // _LAZY_SHARE if n > _EXACT_UP_TO else 0  # still to be drawn
+        self._pool_size = n * d  # stubs pair up within a pool
+        self._offers: list[int] = []
+        self._lists: dict[int, list[int]] = {}  # neighbours by stub, with −1 for a free one
+        self._all_lists: NDArray[np.int64] | None = None
+
+    def degree(self, v: int) -> int:
+        return self.d
+
+    def neighbor(self, v: int, i: int) -> int | None:
+        if i >= self.d:
+            return None
+        known = self._lists.get(v)
+        return known[i] if known and known[i] >= 0 else self._reveal(v, range(i, i + 1))[i]
+
+    def list_neighbors(self, v: int) -> list[int]:
+        known = self._lists.get(v)
+        return (known if known and -1 not in known else self._reveal(v, range(self.d))).copy()
+
+    def _reveal(self, v: int, wanted: range) -> list[int]:
+        """The list of v, once the `wanted` ones of its stubs are paired."""
+        d, lists = self.d, self._lists
+        mine = lists.get(v) or lists.setdefault(v, [-1] * d)
+        for i in wanted:
+            while mine[i] < 0:
+                if not self._lazy_edges:
+                    if self._all_lists is None:
+                        self._all_lists = self._pair_the_rest()
+                    mine[:] = self._all_lists[v].tolist()
+                    return mine
+                while not self._offers:
+                    self._offers = self._draw_offers(v)
+                w, j = divmod(self._offers.pop(), d)
+                if w not in lists:
+                    lists[w] = [-1] * d
+                elif lists[w][j] >= 0 or w == v or w in mine or not self._may_join(v, i, w, j):
+                    continue
+                mine[i], lists[w][j] = w, v
+                self._lazy_edges -= 1
+        return mine
+
+    def _draw_offers(self, v: int) -> list[int]:
+        """Some uniform stubs of v's pool. Raw words are far quicker than `rng.integers`."""
+        require_revealable(len(self._lists) * (1 + self.d // 16))
+        size = self._pool_size
+        unbiased = 2**64 - 2**64 % size
+        words = self._rng.bit_generator.random_raw(16).tolist()
+        return [word % size for word in words if word < unbiased]
+
+    def _may_join(self, v: int, i: int, w: int, j: int) -> bool:
+        """A subclass's condition on an edge between vertices that were both met before."""
+        return True
+
+    def _may_end_as(self, lists: Any) -> bool:
+        """A subclass's condition on the whole graph."""
+        return True
+
+    def _pair_the_rest(self) -> NDArray[np.int64]:
+        """Every vertex's list. For d ≤ 4 they are uniform among the valid completions."""
+        d, size, rng = self.d, self._pool_size, self._rng
+        require_revealable(self.n * max(d, 3) // 3)
+        lists = np.full((self.n, d), -1)
+        for met, known in self._lists.items():
+            lists[met] = known
+        ends = lists.reshape(-1)  # a view, by stub
+        for start in range(0, len(ends), size):
+            free = start + np.flatnonzero(ends[start : start + size] < 0)
+            rng.shuffle(free)
+            while True:
+                u, v = free[::2] // d, free[1::2] // d
+                ends[free[::2]], ends[free[1::2]] = v, u
+                # A loop lists its vertex twice, just as a double edge lists the other end.
+                ordered = np.sort(lists[start // d : (start + size) // d])
+                row, place = np.nonzero(ordered[:, 1:] == ordered[:, :-1])
+                if not len(row) and self._may_end_as(lists):
+                    break
+                if d <= REJECTION_UP_TO:
+                    rng.shuffle(free)
+                    continue
+                # Pair again one copy of each faulty edge, and two more so as never to be stuck.
+                edges = np.minimum(u, v) * self.n + np.maximum(u, v)
+                twice = (row + start // d) * self.n + ordered[row, place]
+                faulty = np.flatnonzero(np.isin(edges, twice))
+                faulty = faulty[np.unique(edges[faulty], return_index=True)[1]]
+                pairs = np.union1d(faulty, rng.integers(len(edges), size=2))
+                again = np.concatenate([2 * pairs, 2 * pairs + 1])
+                free[again] = rng.permutation(free[again])
+        return lists
+
+    def describe(self) -> str:
+        # It draws nothing, or a replay would meet another graph than the trial did.
+        return f"A random {self.d}-regular graph of {self.n:,} vertices, drawn as it is probed."

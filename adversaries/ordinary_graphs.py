@@ -1,36 +1,88 @@
-"""Ordinary graphs, generated or read from a file. Each is judged as a whole solution."""
+"""Ordinary graphs, generated or read from a file, judged whole or by spot checks."""
 
+from functools import cached_property
 from pathlib import Path
 from typing import Any, Literal
 
-import lcasim
-from adversaries._generators import generate
+from numpy.random import Generator
 
-Problem = Literal["mis", "matching", "two-coloring"]
+import lcasim
+from adversaries._generators import GeneratorCall
+
+Problem = Literal["mis", "matching", "two-coloring", "vertex-cover", "edge-matching"]
+FRESH_GRAPHS = "Each trial draws a fresh graph, so the error is over the family."
+_ONE_GRAPH = "All trials meet the same graph, so the error is over that one instance."
 
 
 class RandomGraph(lcasim.WholeGraph):
-    """One graph from a NetworkX generator, such as random_regular_graph with d = 3 and n = 1000.
+    """A graph from a NetworkX generator, such as random_regular_graph with d = 3 and n = 1000.
 
     `generator` is the function's name, with "bipartite." before those of that module. Other
-    parameters go to it. `instance_seed` fixes the graph, so trials differ in the shared seed alone;
-    give a list of seeds to see several graphs.
+    parameters go to it. A number as `instance_seed` fixes the graph, and "trial" draws a fresh one
+    for each trial. With `spot_check`, a trial asks only one vertex and its neighbours.
     """
 
     def __init__(
-        self, generator: str, problem: Problem = "mis", instance_seed: int = 0, **params: Any
+        self,
+        generator: str,
+        problem: Problem = "mis",
+        instance_seed: int | Literal["trial"] = 0,
+        spot_check: bool = False,
+        **params: Any,
     ) -> None:
-        if instance_seed < 0:  # Python's generator would treat −s as s
-            raise ValueError(f"instance_seed is {instance_seed}, but must be 0 or more")
-        # The graph is made here, since only the generator knows its n and which parameters work.
-        super().__init__(generate(generator, params, instance_seed), problem)
+        seed = 0 if instance_seed == "trial" else instance_seed
+        if isinstance(seed, str) or seed < 0:  # Python's generator would treat −s as s
+            raise ValueError(f'instance_seed is {seed!r}, but must be 0 or more, or "trial"')
+        call = self._generate = GeneratorCall(generator, params)
+        self._seed, self._is_fresh = seed, instance_seed == "trial" and call.is_random
+        self.note = FRESH_GRAPHS if self._is_fresh else _ONE_GRAPH
+        # The graph waits for a trial, unless only making it tells its n and whether it will do.
+        if call.vertices and (problem != "two-coloring" or call.is_bipartite):
+            self.n = call.vertices
+            super().__init__(None, problem, spot_check)
+        else:
+            super().__init__(call(seed), problem, spot_check)
+
+    @cached_property
+    def graph(self) -> lcasim.Graph:  # type: ignore[override]
+        return self._made(self._seed)
+
+    def draw_graph(self, rng: Generator) -> lcasim.Graph:
+        return self._made(int(rng.integers(2**32))) if self._is_fresh else self.graph
+
+    def fingerprint(self) -> str:
+        return f"{self._generate.name} {self._seed}"  # a sweep adds the version of NetworkX
+
+    def _made(self, seed: int) -> lcasim.Graph:
+        import networkx as nx
+
+        try:
+            made = self._generate(seed)
+        except ValueError as error:
+            raise lcasim.CannotRun(str(error)) from None
+        if len(made) != self.n:
+            raise lcasim.CannotRun(
+                f"the generator gave graphs of {self.n:,} and of {len(made):,} vertices, and a "
+                "row has one n. Give instance_seed a list of numbers."
+            )
+        # The constructor has told what is dropped, and each trial would tell it again.
+        made = made if type(made) is nx.Graph else nx.Graph(made)
+        made.remove_edges_from(list(nx.selfloop_edges(made)))
+        return lcasim.Graph(made)
 
 
 class GraphFile(lcasim.WholeGraph):
-    """The graph in a file: an edge list (SNAP), DIMACS, Matrix Market, METIS or GML.
+    """The graph in a file, in any of the formats of docs/files.md.
 
-    `format` is as for `lcasim.read_graph`, and is detected if it is not given.
+    `format` is as for `lcasim.read_graph`, and is detected if it is not given. With `spot_check`,
+    a trial asks only one vertex and its neighbours.
     """
 
-    def __init__(self, path: Path, problem: Problem = "mis", format: str | None = None) -> None:
-        super().__init__(lcasim.read_graph(path, format=format), problem)
+    def __init__(
+        self,
+        path: Path,
+        problem: Problem = "mis",
+        format: str | None = None,
+        spot_check: bool = False,
+    ) -> None:
+        super().__init__(lcasim.read_graph(path, format=format), problem, spot_check)

@@ -1,17 +1,21 @@
 """lcasim's speed as ratios, each measured side by side. Run it on an idle machine: make bench"""
 
+import io
+import random
 import subprocess
 import sys
+import tarfile
 import tempfile
 import time
 from pathlib import Path
 from statistics import median
 
-import ioh
 import numpy as np
 
 import lcasim
+from adversaries.lazy_graphs import RandomRegular
 from adversaries.random_pair import RandomPair, pair_optimal, pair_window
+from lcasim.graphs.greedy import greedy_mis
 from lcasim.model.randomness import TrialSeed
 from lcasim.model.trial import Simulator
 
@@ -21,6 +25,27 @@ SWEEP = """
 adversary = { name = "random-pair", n = 1e12 }
 strategies = ["pair-optimal"]
 budgets = { from = "10%", to = "30%", steps = 10 }
+"""
+CUBIC = """
+[[experiment]]
+adversary = {{ name = "random-graph", generator = "random_regular_graph", d = 3, n = {n} }}
+strategies = ["greedy-mis"]
+budgets = [1000]
+trials = 1
+passes = 1
+"""
+FIRST_RELEASE = "1864ada"
+# It runs in the folder of one version, and prints the CPU time of a pass for each line it reads.
+WHOLE_PASSES = """
+import os, sys, time, networkx, lcasim
+from lcasim.graphs.greedy import greedy_mis
+from lcasim.model.trial import Simulator
+assert os.path.samefile(os.path.dirname(lcasim.__file__), "lcasim")
+cubic = lcasim.WholeGraph(networkx.random_regular_graph(3, 10**5, seed=0))
+for trial, _ in enumerate(sys.stdin):
+    started = time.process_time()
+    assert not Simulator(cubic, greedy_mis, 1000, passes=1).play(trial, trial + 1).errors
+    print(time.process_time() - started, flush=True)
 """
 
 
@@ -71,6 +96,8 @@ def dense_oracle(n):
 
 
 def probe(length=16, count=20_000):
+    import ioh
+
     oracle, _, _ = dense_oracle(1000)
     problem = ioh.get_problem("OneMax", 1, length, ioh.ProblemClass.PBO)
     indices, bits = [i % 1000 for i in range(count)], [0, 1] * (length // 2)
@@ -121,6 +148,86 @@ def huge_n(count=5000):
     return count, side_by_side(lambda: huge.play(0, count), lambda: small.play(0, count))
 
 
+def spot_checks(n):
+    return Simulator(RandomRegular(n), greedy_mis, 1000)
+
+
+def huge_graph(count=3000):
+    huge, small = spot_checks(10**12), spot_checks(10**4)
+    return count, side_by_side(lambda: huge.play(0, count), lambda: small.play(0, count))
+
+
+def plain_spot_check(trial, n=10**12, d=3):
+    """The same trial with no framework: a separate run for each query, and nothing counted."""
+    rng, graph, ranks = random.Random(trial), {}, {}
+
+    def neighbors(v):
+        mine = graph.setdefault(v, [])
+        while len(mine) < d:
+            w = rng.randrange(n)
+            if w != v and w not in mine and len(graph.setdefault(w, [])) < d:
+                mine.append(w)
+                graph[w].append(v)
+        return mine
+
+    def rank(v):
+        if v not in ranks:
+            ranks[v] = rng.random()
+        return ranks[v]
+
+    def in_set(v, known):
+        if v not in known:
+            own = rank(v)
+            lower = sorted((w for w in neighbors(v) if rank(w) < own), key=rank)
+            known[v] = not any(in_set(w, known) for w in lower)
+        return known[v]
+
+    v = rng.randrange(n)
+    inside, *near = (in_set(w, {}) for w in [v, *neighbors(v)])
+    assert inside != any(near)
+    return inside
+
+
+def spot_check(count=3000):
+    simulator = spot_checks(10**12)
+
+    def plain():
+        return sum(map(plain_spot_check, range(count))) / count
+
+    assert abs(plain() - simulator.play(0, count).value_mean.value()) < 0.04
+    return count, side_by_side(lambda: simulator.play(0, count), plain)
+
+
+def whole_graph(rounds=7):
+    """Against the first release, which comes from git. Each side has a process of its own."""
+    root = Path(__file__).resolve().parents[1]
+    archive = command("git", "-C", root, "archive", FIRST_RELEASE, "lcasim")().stdout
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
+    with tempfile.TemporaryDirectory() as folder, tarfile.open(fileobj=io.BytesIO(archive)) as tar:
+        tar.extractall(folder, filter="data")
+        words, times = [sys.executable, "-c", WHOLE_PASSES], ([], [])
+        with (
+            subprocess.Popen(words, cwd=root, **pipes) as ours,
+            subprocess.Popen(words, cwd=folder, **pipes) as theirs,
+        ):
+            for _ in range(rounds + 1):
+                for process, taken in zip((ours, theirs), times, strict=True):
+                    print(file=process.stdin, flush=True)
+                    taken.append(float(process.stdout.readline()))
+    return 1, [median(taken[1:]) for taken in times]
+
+
+def stored_run():
+    """Whole commands whose one row is stored already, by the round that warms up."""
+    with tempfile.TemporaryDirectory() as folder:
+        runs = []
+        for n in (600_000, 100):
+            config = Path(folder, f"{n}.toml")
+            config.write_text(CUBIC.format(n=n))
+            runs.append(command(LCASIM, "run", config, "--out", config.with_suffix("")))
+        return 1, side_by_side(*runs, 7, time.perf_counter)
+
+
 def command(*words):
     return lambda: subprocess.run(words, check=True, capture_output=True)
 
@@ -150,6 +257,10 @@ BENCHMARKS = [
     (probe_many, "probe_many of 10^5", "indexing two arrays", 1.5),
     (sample, "sample(10^6)", "Generator.choice", 0.35),
     (huge_n, "a pair-optimal trial, n = 10^12", "n = 10^3", 1.5),
+    (huge_graph, "a spot check, n = 10^12", "n = 10^4", 1.3),
+    (spot_check, "a spot check, n = 10^12", "a plain Python script", 1.5),
+    (whole_graph, "greedy-mis on 10^5 vertices", f"commit {FIRST_RELEASE}", 1 / 2),
+    (stored_run, "a stored run, 6·10^5 vertices", "100 vertices", 1.3),
     (sweep, "a 30 s sweep on 2 jobs", "1 job", 1 / 1.7),
     (start_up, "lcasim --help", "import numpy", 3),
 ]

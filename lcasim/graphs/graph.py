@@ -1,8 +1,10 @@
 """A graph held in full, as sorted adjacency arrays."""
 
+import re
 import warnings
 from bisect import bisect_left
 from collections.abc import Sequence
+from decimal import Decimal
 from operator import index as as_int
 from typing import Any, Self
 
@@ -14,6 +16,8 @@ from lcasim.model.errors import InputError
 from lcasim.model.limits import MAX_DENSE_N
 
 _SHOWN = 8  # vertices, and neighbours of each, that `describe` lists
+# What a terminal would obey or could not print: controls, changes of direction, and surrogates.
+_NOT_TEXT = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
 
 
 class Graph(GraphInstance):
@@ -22,9 +26,21 @@ class Graph(GraphInstance):
     The vertices are 0 to `n` − 1, and `labels[v]` is the name that `v` had at its source. Nodes
     that are already 0 to n − 1 keep their numbers; others are numbered in the graph's own order.
     `edges` is a count. Each vertex lists its neighbours in increasing order.
+
+    Parameters
+    ----------
+    graph : networkx.Graph
+        Its directions, self-loops and repeated edges are dropped, with a warning.
+
+    Examples
+    --------
+    >>> graph = lcasim.Graph.from_edges(3, [0, 1], [1, 2], labels=["a", "b", "c"])
+    >>> graph.edges, graph.list_neighbors(1), graph.name_of((0, 1))
+    (2, [0, 2], '(a, b)')
     """
 
-    __slots__ = ("_starts", "_targets", "edges", "labels", "n")
+    __slots__ = ("_cover_bounds", "_starts", "_targets", "edges", "labels", "n")
+    _cover_bounds: tuple[int, int]  # set when they are first needed
     edges: int
     labels: Sequence[Any] | NDArray[Any]
 
@@ -75,18 +91,30 @@ class Graph(GraphInstance):
         arcs = np.sort(np.concatenate([tails * n + heads, heads * n + tails]))
         arcs = arcs[np.diff(arcs, prepend=-1) > 0]
         starts = np.searchsorted(arcs, np.arange(n + 1) * n)
-        self.__setstate__((starts, (arcs % n).astype(np.int32), labels))
+        self._hold(starts, arcs % n, labels)
 
-    def __getstate__(self) -> tuple[Any, ...]:
-        return np.asarray(self._starts), np.asarray(self._targets), self.labels
-
-    def __setstate__(self, state: tuple[Any, ...]) -> None:
-        starts, targets, self.labels = state
+    def _hold(self, starts: Any, targets: Any, labels: Sequence[Any] | NDArray[Any]) -> None:
         # A memoryview gives plain ints, in under half the time that indexing an array takes.
         self._starts = np.ascontiguousarray(starts, np.int64).data
         self._targets = np.ascontiguousarray(targets, np.int32).data
-        self.n = len(starts) - 1
-        self.edges = len(targets) // 2
+        self.n, self.edges, self.labels = len(starts) - 1, len(targets) // 2, labels
+
+    def __getstate__(self) -> tuple[Any, ...]:
+        """A memoryview cannot be pickled. All that a subclass adds goes along."""
+        state: Any = super().__getstate__()
+        attributes, slots = state if type(state) is tuple else (state, {})
+        slots.pop("_cover_bounds", None)
+        views = [np.asarray(slots.pop(name)) for name in ("_starts", "_targets") if name in slots]
+        return views, (attributes or {}) | slots
+
+    def __setstate__(self, state: tuple[Any, ...]) -> None:
+        if len(state) == 3:  # a pickle from an earlier release
+            state = state[:2], {"labels": state[2]}
+        views, attributes = state
+        if views:  # a subclass may keep its edges in a way of its own
+            self._hold(views[0], views[1], ())
+        for name, value in attributes.items():
+            object.__setattr__(self, name, value)
 
     def degree(self, v: int) -> int:
         starts = self._starts
@@ -96,6 +124,10 @@ class Graph(GraphInstance):
         starts = self._starts
         i += starts[v]
         return self._targets[i] if i < starts[v + 1] else None
+
+    def list_neighbors(self, v: int) -> list[int]:
+        starts = self._starts
+        return self._targets[starts[v] : starts[v + 1]].tolist()
 
     def adjacent(self, u: int, v: int) -> bool:
         stop = self._starts[u + 1]
@@ -113,6 +145,16 @@ class Graph(GraphInstance):
         upward = tails < heads
         return tails[upward], heads[upward]
 
+    def name_of(self, query: Any) -> str:
+        """The label of a vertex, or those of an edge's ends, as text that is safe to print."""
+        if type(query) is tuple and len(query) == 2:
+            return f"({', '.join(map(self.name_of, query))})"
+        if not (isinstance(query, (int, np.integer)) and 0 <= query < self.n):
+            return str(query)
+        label = self.labels[int(query)]
+        text = str(Decimal(label) if type(label) is int else label)  # str refuses a very long int
+        return _NOT_TEXT.sub(lambda found: ascii(found[0])[1:-1], text)
+
     def describe(self) -> str:
         degrees = self.degrees()
         lines = [
@@ -120,9 +162,11 @@ class Graph(GraphInstance):
             f"Degrees run from {degrees.min():,} to {degrees.max():,}."
         ]
         for v in range(min(self.n, _SHOWN)):
-            shown = [str(self.neighbor(v, i)) for i in range(min(self.degree(v), _SHOWN))]
+            shown = [self.name_of(self.neighbor(v, i)) for i in range(min(self.degree(v), _SHOWN))]
             more = ", ..." if self.degree(v) > _SHOWN else ""
-            lines.append(f"  {v}: {', '.join(shown) or 'no neighbours'}{more}")
+            name = self.name_of(v)
+            number = "" if name == str(v) else f" (number {v} to the oracle)"
+            lines.append(f"  {name}{number}: {', '.join(shown) or 'no neighbours'}{more}")
         return "\n".join(lines + ["  ..."] * (self.n > _SHOWN))
 
     def __repr__(self) -> str:

@@ -1,11 +1,12 @@
-"""Random greedy as an LCA, for maximal independent sets and maximal matchings.
+"""Random greedy as an LCA, for maximal independent sets, maximal matchings and vertex covers.
 
 The shared seed gives every vertex, or every edge, a random rank. Greedy takes them in rank order,
 each unless it clashes with one already taken. A run works out only the part of that process on
 which its own answer depends (Nguyen and Onak), and looks at the lowest ranks first (Yoshida,
 Yamamoto and Ito).
 
-A run that cannot finish within its budget leaves its vertex out. That is the only source of error.
+A run that cannot finish within its budget gives the answer that keeps the solution feasible. That
+is the only source of error.
 """
 
 from collections.abc import Sequence
@@ -15,11 +16,8 @@ from lcasim.model.errors import BudgetExceeded
 from lcasim.model.strategy import strategy
 
 _VECTOR_FROM = 16  # from about this many indices on, one array call is the faster way to hash
-
-
-def read_neighbors(oracle: GraphOracle, v: int) -> list[int]:
-    """All the neighbours of `v`, at a cost of 1 + degree(v)."""
-    return [oracle.neighbor(v, i) for i in range(oracle.degree(v))]
+#: Called as a function, it shows its probes one by one in a replay.
+read_neighbors = GraphOracle.neighbors
 
 
 def _ranks(oracle: GraphOracle, indices: Sequence[int], label: str) -> list[float]:
@@ -47,29 +45,34 @@ def greedy_mis(oracle: GraphOracle, query: int, *, memo: bool = True) -> bool:
 
 
 def _in_greedy_set(oracle: GraphOracle, query: int, memo: bool) -> bool:
-    def call(rank: float, v: int) -> tuple[int, list[tuple[float, int]]]:
-        """The frame of a call: v, and its lower neighbours with the lowest last."""
-        neighbors = read_neighbors(oracle, v)
-        ranked = zip(_ranks(oracle, neighbors, "greedy-mis"), neighbors, strict=True)
-        return v, sorted((pair for pair in ranked if pair < (rank, v)), reverse=True)
-
     known: dict[int, bool] = {}
-    stack = [call(oracle.hash(query, "greedy-mis"), query)]
-    in_set = False  # the answer about the vertex that was looked at last
-    while stack:
-        v, lower = stack[-1]
-        if in_set or not lower:
-            in_set = not in_set  # v is out if that neighbour is in, and in if none is left
-            stack.pop()
-            if memo:
-                known[v] = in_set
-        else:
+    # A stack of our own, since a chain of falling ranks may be as long as the graph.
+    callers: list[tuple[int, list[tuple[float, int]]]] = []
+    v, rank = query, oracle.hash(query, "greedy-mis")
+    while True:
+        lower = []  # the call on v begins. In this, the hottest loop, a comprehension is slower
+        for w in read_neighbors(oracle, v):
+            other = oracle.hash(w, "greedy-mis")
+            if other < rank or (other == rank and w < v):
+                lower.append((other, w))
+        lower.sort()
+        lower.reverse()
+        in_set = False  # the answer about the vertex that was looked at last
+        while True:
+            if in_set or not lower:
+                in_set = not in_set  # v is out if that neighbour is in, and in if none is left
+                if not callers:
+                    return in_set
+                if memo:
+                    known[v] = in_set
+                v, lower = callers.pop()
+                continue
             rank, w = lower.pop()
-            if w in known:
-                in_set = known[w]
-            else:
-                stack.append(call(rank, w))
-    return in_set
+            if w not in known:
+                callers.append((v, lower))
+                v = w
+                break
+            in_set = known[w]
 
 
 @strategy(problems={"matching"})
@@ -87,6 +90,24 @@ def greedy_matching(oracle: GraphOracle, query: int) -> int | None:
         return _greedy_partner(oracle, query)
     except BudgetExceeded:
         return None
+
+
+@strategy(problems={"edge-matching"})
+def greedy_edge_matching(oracle: GraphOracle, query: tuple[int, int]) -> bool:
+    """Whether `greedy-matching` takes the edge (u, v). If the budget runs out it says no."""
+    return greedy_matching(oracle, min(query)) == max(query)
+
+
+@strategy(problems={"vertex-cover"})
+def vertex_cover(oracle: GraphOracle, query: int) -> bool:
+    """The ends of `greedy-matching`'s edges. Any cover has one end of each, so this is ≤ 2·OPT.
+
+    If the budget runs out it says yes, so the set stays a cover but may be too large.
+    """
+    try:
+        return _greedy_partner(oracle, query) is not None
+    except BudgetExceeded:
+        return True
 
 
 def _greedy_partner(oracle: GraphOracle, query: int) -> int | None:

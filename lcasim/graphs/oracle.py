@@ -11,7 +11,13 @@ from lcasim.model.oracle import Instance, Oracle, checked_index
 class GraphOracle(Oracle):
     """One run's view of a simple undirected graph on the vertices 0 to n − 1.
 
-    Only `n` is free. Not even the queried vertex's degree is.
+    Only `n` is free. Not even the queried vertex's degree is. The trial loop makes one for each
+    run, with the parameters of `Oracle`.
+
+    Examples
+    --------
+    >>> def local_minimum(oracle: lcasim.GraphOracle, v):
+    ...     return all(oracle.hash(v) < oracle.hash(w) for w in oracle.neighbors(v))
     """
 
     __slots__ = ()
@@ -47,6 +53,18 @@ class GraphOracle(Oracle):
             raise IndexError(f"vertex {v} has no neighbour number {i}: i must be below degree({v})")
         return found
 
+    def neighbors(self, v: int) -> list[int]:
+        """All the neighbours of `v`: `degree(v)` and then each `neighbor`, only faster.
+
+        So it costs 1 + degree(v), and spends what is left if that is too little.
+        """
+        degree = self.degree(v)
+        # A subclass, or a debugger's stand-in, must see each call of `neighbor`.
+        if type(self) is not GraphOracle or type(v) is not int or degree > self._left:
+            return [self.neighbor(v, i) for i in range(degree)]
+        self._left -= degree
+        return self._instance.list_neighbors(v)
+
     def adjacent(self, u: int, v: int) -> bool:
         """Whether an edge joins `u` and `v`, at a cost of 1."""
         instance = self._instance
@@ -69,10 +87,29 @@ class GraphInstance(Instance):
 
     Set `n`, and write `degree` and `neighbor`. The graph may be made up as it is read, provided
     that no answer ever changes.
+
+    Examples
+    --------
+    >>> class Ring(lcasim.GraphInstance):
+    ...     n = 10**12
+    ...     def degree(self, v):
+    ...         return 2
+    ...     def neighbor(self, v, i):
+    ...         return (v + 2 * i - 1) % self.n if i < 2 else None
+    >>> Ring().list_neighbors(7)
+    [6, 8]
     """
 
     __slots__ = ()
     oracle_type = GraphOracle
+
+    def __init_subclass__(cls, **options: Any) -> None:
+        super().__init_subclass__(**options)
+        # An inherited shortcut would bypass a `degree` or `neighbor` that was written after it.
+        names = {"degree", "neighbor", "list_neighbors"}
+        latest = next(found for base in cls.__mro__ if (found := names & vars(base).keys()))
+        if "list_neighbors" not in latest:
+            cls.list_neighbors = GraphInstance.list_neighbors  # type: ignore[method-assign]
 
     def degree(self, v: int) -> int:
         raise NotImplementedError
@@ -80,6 +117,10 @@ class GraphInstance(Instance):
     def neighbor(self, v: int, i: int) -> int | None:
         """Neighbour number `i` of `v`, or None if `i` is `degree(v)` or more."""
         raise NotImplementedError
+
+    def list_neighbors(self, v: int) -> list[int]:
+        """A new list of every `neighbor` of `v`. Replace it only for speed."""
+        return [self.neighbor(v, i) for i in range(self.degree(v))]  # type: ignore[misc]
 
     def adjacent(self, u: int, v: int) -> bool:
         return any(self.neighbor(u, i) == v for i in range(self.degree(u)))

@@ -23,7 +23,22 @@ CLOSED = frozenset({"closed"})
 
 
 class Oracle:
-    """What every run can use, whatever the problem: the budget and the shared seed."""
+    """What every run can use, whatever the problem: the budget and the shared seed.
+
+    A new problem subclasses it, with calls that `charge` and then read `self._instance`.
+
+    Parameters
+    ----------
+    instance, query, budget, access, seed, run
+        The hidden input, and the facts of one run. The trial loop passes them.
+
+    Examples
+    --------
+    >>> class BitOracle(lcasim.Oracle):
+    ...     def bit(self, i):
+    ...         self.charge("probe", 1)
+    ...         return self._instance.bits[i]
+    """
 
     __slots__ = ("_access", "_budget", "_instance", "_left", "_metrics", "_query", "_run", "_seed")
 
@@ -72,10 +87,13 @@ class Oracle:
     def hash(self, indices: Iterable[int], label: object = "") -> NDArray[np.float64]: ...
     def hash(self, indices: Any, label: object = "") -> Any:
         """A uniform number in [0, 1) for each index, the same in every run of the trial."""
-        text = label if type(label) is str else label_text(label)
-        if isinstance(indices, (int, np.integer)):
-            return self._seed.hash_one(int(indices), text)
-        return self._seed.hash_many(whole_numbers(indices), text)
+        seed, text = self._seed, label if type(label) is str else label_text(label)
+        if type(indices) is not int:
+            if not isinstance(indices, (int, np.integer)):
+                return seed.hash_many(whole_numbers(indices), text)
+            indices = int(indices)
+        known = seed.hashed.get(text)
+        return (known and known.get(indices)) or seed.hash_one(indices, text)
 
     def metric(self, name: str, value: float) -> None:
         """Record a number, free of charge. The row gets the mean and the greatest of each name."""
@@ -109,7 +127,15 @@ class Oracle:
 
 
 class Instance:
-    """A hidden input of size `n`. Strategies see it only through `oracle_type`."""
+    """A hidden input of size `n`. Strategies see it only through `oracle_type`.
+
+    Examples
+    --------
+    >>> class Bits(lcasim.Instance):
+    ...     n, bits = 3, (0, 1, 1)
+    >>> Bits().describe()
+    'Bits with n = 3'
+    """
 
     __slots__ = ()
 

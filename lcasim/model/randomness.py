@@ -20,6 +20,7 @@ _MASK = 2**64 - 1
 _GAMMA, _MIX_1, _MIX_2 = 0x9E3779B97F4A7C15, 0xBF58476D1CE4E5B9, 0x94D049BB133111EB
 _UNIT = 2.0**-53
 _WORD = np.dtype("<u8")
+_HASHES_KEPT = 2**19  # in one trial: about 50 MB
 
 
 class _HashedSeed(ISpawnableSeedSequence):
@@ -102,11 +103,14 @@ def root_key(seed: int, setting: str = "") -> bytes:
 class TrialSeed:
     """All the randomness of one trial."""
 
-    __slots__ = ("_key", "_salts")
+    __slots__ = ("_key", "_room", "_salts", "hashed")
 
     def __init__(self, root: bytes, trial: int) -> None:
         self._key = b"%b%d/" % (root, trial)
         self._salts: dict[str, int] = {}
+        #: What `hash_one` gave, by label and index. The runs of a trial ask for much the same.
+        self.hashed: dict[str, dict[int, float]] = {}
+        self._room = _HASHES_KEPT
 
     def instance(self) -> Generator:
         return stream(self._key + b"instance")
@@ -127,6 +131,7 @@ class TrialSeed:
     def _salt(self, label: str) -> int:
         digest = blake2b(self._derived(b"hash/" + label.encode()), digest_size=8).digest()
         salt = self._salts[label] = int.from_bytes(digest)
+        self.hashed[label] = {}
         return salt
 
     def hash_one(self, index: int, label: str) -> float:
@@ -134,7 +139,11 @@ class TrialSeed:
         z = ((self._salts.get(label) or self._salt(label)) + index * _GAMMA) & _MASK
         z = ((z ^ (z >> 30)) * _MIX_1) & _MASK
         z = ((z ^ (z >> 27)) * _MIX_2) & _MASK
-        return ((z ^ (z >> 31)) >> 11) * _UNIT
+        value = ((z ^ (z >> 31)) >> 11) * _UNIT
+        if self._room:
+            self._room -= 1
+            self.hashed[label][index] = value
+        return value
 
     def hash_many(self, indices: NDArray[Any], label: str) -> NDArray[np.float64]:
         """`hash_one` for an array, bit for bit."""

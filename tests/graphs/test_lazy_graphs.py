@@ -106,9 +106,10 @@ def test_drawing_one_edge_at_a_time_never_closes_off_a_side():
     # The queried edge takes stubs 0 and 39. The next six edges make places 0 to 4 a half but for
     # one edge, which is then offered (stub 14), and must be passed over for place 20.
     script = iter([0, 0, 3, 6, 9, 12, 10, 13, 14])
-    graph = LazyCubic(26, False, Scripted(0), lazy_edges=10)
-    mates = [graph._reveal(stub) for stub in (1, 2, 4, 5, 7, 8, 11)]
-    assert mates == [3, 6, 9, 12, 10, 13, 3 * 20]
+    graph = LazyCubic(26, False, Scripted(0))
+    graph._lazy_edges = 10
+    stubs = [divmod(stub, 3) for stub in (1, 2, 4, 5, 7, 8, 11)]
+    assert [graph._reveal(v, range(i, i + 1))[i] for v, i in stubs] == [1, 2, 3, 4, 3, 4, 20]
 
 
 def eager_cubic(n, is_bridge, rng):

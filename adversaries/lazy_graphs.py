@@ -1,0 +1,85 @@
+"""Ordinary random graphs of any size, drawn as they are probed and judged by spot checks."""
+
+from math import log1p
+from typing import Literal
+
+from numpy.random import Generator
+
+import lcasim
+from adversaries._common import require_n
+from adversaries._lazy import REJECTION_UP_TO, LazyRegular, require_revealable
+from adversaries.ordinary_graphs import FRESH_GRAPHS
+
+Problem = Literal["mis", "matching", "vertex-cover"]
+_MAX_DEGREE = 1000
+_MAX_STUBS = 10**19  # one is drawn from 64 bits
+
+
+class RandomRegular(lcasim.WholeGraph):
+    """A random simple d-regular graph, drawn as it is probed, so that n may be 10^12 or more.
+
+    A trial is a spot check of one vertex. With d = 2 the graph is made of cycles, and looks like
+    one long cycle from almost every vertex. For the bias, see docs/graphs.md.
+    """
+
+    note = FRESH_GRAPHS
+
+    def __init__(self, n: int, d: int = 3, problem: Problem = "mis") -> None:
+        if not 1 <= d <= _MAX_DEGREE:
+            raise ValueError(f"d is {d}, but must be from 1 to {_MAX_DEGREE:,}")
+        if d > REJECTION_UP_TO:
+            require_n(n, 2 * d, "twice d. For a denser graph, use random-graph")
+        require_n(n, d + 1, f"for a vertex to have {d} neighbours")
+        if n * d % 2 or n * d > _MAX_STUBS:
+            raise ValueError(f"n·d is {n * d:,}, but must be even and at most 10^19")
+        self.n, self.d = n, d
+        super().__init__(None, problem, spot_check=True)
+
+    def draw_graph(self, rng: Generator) -> LazyRegular:
+        return LazyRegular(self.n, self.d, rng)
+
+
+class LazyGnp(lcasim.GraphInstance):
+    """G(n, p), exactly. The coin of a pair is tossed when the first of its ends is read."""
+
+    def __init__(self, n: int, p: float, rng: Generator) -> None:
+        self.n, self._rng = n, rng
+        # Of a Poisson number of uniform throws, each vertex gets some with chance p, independently.
+        self._throws = -n * log1p(-p)
+        self._lists: dict[int, list[int]] = {}
+        self._complete: set[int] = set()
+
+    def _read(self, v: int) -> list[int]:
+        mine = self._lists.setdefault(v, [])
+        if v not in self._complete:
+            self._complete.add(v)
+            require_revealable(len(self._lists) + len(self._complete) * int(self._throws) // 8)
+            hit = self._rng.integers(self.n, size=self._rng.poisson(self._throws))
+            for w in set(hit.tolist()) - self._complete:
+                mine.append(w)
+                self._lists.setdefault(w, []).append(v)
+            mine.sort()  # or the order would tell what earlier runs have read
+        return mine
+
+    def degree(self, v: int) -> int:
+        return len(self._read(v))
+
+    def neighbor(self, v: int, i: int) -> int | None:
+        mine = self._read(v)
+        return mine[i] if i < len(mine) else None
+
+
+class RandomGnp(lcasim.WholeGraph):
+    """G(n, c/n), drawn exactly as it is probed. A trial is a spot check of one vertex."""
+
+    note = FRESH_GRAPHS
+
+    def __init__(self, n: int, c: float = 3.0, problem: Problem = "mis") -> None:
+        require_n(n, 1, "to have a vertex")
+        if not 0 <= c <= _MAX_DEGREE or c >= n:
+            raise ValueError(f"c is {c}, but must be from 0 to {_MAX_DEGREE:,}, and below n")
+        self.n, self.c = n, c
+        super().__init__(None, problem, spot_check=True)
+
+    def draw_graph(self, rng: Generator) -> LazyGnp:
+        return LazyGnp(self.n, self.c / self.n, rng)
