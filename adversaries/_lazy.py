@@ -1,5 +1,6 @@
 """Random labellings and random regular graphs, drawn only where somebody looks."""
 
+from collections.abc import Sequence
 from random import Random
 from typing import Any
 
@@ -85,6 +86,7 @@ class LazyRegular(lcasim.GraphInstance):
         self._rng = rng
         self._lazy_edges = n * d // _LAZY_SHARE if n > _EXACT_UP_TO else 0  # still to be drawn
         self._pool_size = n * d  # stubs pair up within a pool
+        self._unbiased = 2**64 - 2**64 % (n * d)
         self._offers: list[int] = []
         self._lists: dict[int, list[int]] = {}  # neighbours by stub, with −1 for a free one
         self._all_lists: NDArray[np.int64] | None = None
@@ -96,41 +98,41 @@ class LazyRegular(lcasim.GraphInstance):
         if i >= self.d:
             return None
         known = self._lists.get(v)
-        return known[i] if known and known[i] >= 0 else self._reveal(v, range(i, i + 1))[i]
+        return known[i] if known and known[i] >= 0 else LazyRegular.list_neighbors(self, v, [i])[i]
 
-    def list_neighbors(self, v: int) -> list[int]:
-        known = self._lists.get(v)
-        return (known if known and -1 not in known else self._reveal(v, range(self.d))).copy()
-
-    def _reveal(self, v: int, wanted: range) -> list[int]:
-        """The list of v, once the `wanted` ones of its stubs are paired."""
-        d, lists = self.d, self._lists
+    def list_neighbors(self, v: int, wanted: Sequence[int] = ()) -> list[int]:
+        """If only some stubs are `wanted`, the others may stay free."""
+        d, lists, offers = self.d, self._lists, self._offers
         mine = lists.get(v) or lists.setdefault(v, [-1] * d)
-        for i in wanted:
+        if -1 not in mine:
+            return mine.copy()
+        for i in wanted or range(d):
             while mine[i] < 0:
                 if not self._lazy_edges:
                     if self._all_lists is None:
                         self._all_lists = self._pair_the_rest()
                     mine[:] = self._all_lists[v].tolist()
-                    return mine
-                while not self._offers:
-                    self._offers = self._draw_offers(v)
-                w, j = divmod(self._offers.pop(), d)
-                if w not in lists:
-                    lists[w] = [-1] * d
-                elif lists[w][j] >= 0 or w == v or w in mine or not self._may_join(v, i, w, j):
+                    break
+                while not offers:
+                    offers += self._draw_offers(v)
+                if (word := offers.pop()) >= self._unbiased:
                     continue
-                mine[i], lists[w][j] = w, v
+                w, j = word // d % self.n, word % d
+                if w not in lists:
+                    theirs = lists[w] = [-1] * d
+                elif (theirs := lists[w])[j] >= 0 or w == v or w in mine:
+                    continue  # it is taken, or would make a loop or a double edge
+                elif not self._may_join(v, i, w, j):
+                    continue
+                mine[i], theirs[j] = w, v
                 self._lazy_edges -= 1
-        return mine
+        return mine.copy()
 
     def _draw_offers(self, v: int) -> list[int]:
-        """Some uniform stubs of v's pool. Raw words are far quicker than `rng.integers`."""
+        """Numbers that, modulo n·d, are uniform stubs of v's pool. `rng.integers` is slow."""
         require_revealable(len(self._lists) * (1 + self.d // 16))
-        size = self._pool_size
-        unbiased = 2**64 - 2**64 % size
-        words = self._rng.bit_generator.random_raw(16).tolist()
-        return [word % size for word in words if word < unbiased]
+        words: list[int] = self._rng.bit_generator.random_raw(24).tolist()
+        return words
 
     def _may_join(self, v: int, i: int, w: int, j: int) -> bool:
         """A subclass's condition on an edge between vertices that were both met before."""

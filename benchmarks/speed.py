@@ -39,7 +39,8 @@ FIRST_RELEASE = "1864ada"
 WHOLE_PASSES = """
 import os, sys, time, networkx, lcasim
 from lcasim.graphs.greedy import greedy_mis
-from lcasim.model.trial import Simulator
+from lcasim.model import trial as loop
+Simulator = getattr(loop, "Simulator", None) or loop.Contest  # its name in the first release
 assert os.path.samefile(os.path.dirname(lcasim.__file__), "lcasim")
 cubic = lcasim.WholeGraph(networkx.random_regular_graph(3, 10**5, seed=0))
 for trial, _ in enumerate(sys.stdin):

@@ -48,15 +48,17 @@ def _in_greedy_set(oracle: GraphOracle, query: int, memo: bool) -> bool:
     known: dict[int, bool] = {}
     # A stack of our own, since a chain of falling ranks may be as long as the graph.
     callers: list[tuple[int, list[tuple[float, int]]]] = []
-    v, rank = query, oracle.hash(query, "greedy-mis")
+    v, rank, caller = query, oracle.hash(query, "greedy-mis"), -1
     while True:
         lower = []  # the call on v begins. In this, the hottest loop, a comprehension is slower
         for w in read_neighbors(oracle, v):
+            if w == caller:  # its rank is higher
+                continue
             other = oracle.hash(w, "greedy-mis")
             if other < rank or (other == rank and w < v):
                 lower.append((other, w))
-        lower.sort()
-        lower.reverse()
+        if len(lower) > 1:
+            lower.sort(reverse=True)
         in_set = False  # the answer about the vertex that was looked at last
         while True:
             if in_set or not lower:
@@ -70,7 +72,7 @@ def _in_greedy_set(oracle: GraphOracle, query: int, memo: bool) -> bool:
             rank, w = lower.pop()
             if w not in known:
                 callers.append((v, lower))
-                v = w
+                caller, v = v, w
                 break
             in_set = known[w]
 

@@ -58,12 +58,13 @@ class GraphOracle(Oracle):
 
         So it costs 1 + degree(v), and spends what is left if that is too little.
         """
-        degree = self.degree(v)
-        # A subclass, or a debugger's stand-in, must see each call of `neighbor`.
-        if type(self) is not GraphOracle or type(v) is not int or degree > self._left:
-            return [self.neighbor(v, i) for i in range(degree)]
-        self._left -= degree
-        return self._instance.list_neighbors(v)
+        # A subclass, or a debugger's stand-in, must see each call.
+        if type(self) is GraphOracle and type(v) is int and "probe" in self._access:
+            instance, left = self._instance, self._left
+            if left and 0 <= v < instance.n and (degree := instance.degree(v)) < left:
+                self._left = left - 1 - degree
+                return instance.list_neighbors(v)
+        return [self.neighbor(v, i) for i in range(self.degree(v))]
 
     def adjacent(self, u: int, v: int) -> bool:
         """Whether an edge joins `u` and `v`, at a cost of 1."""

@@ -18,7 +18,7 @@ from lcasim.model.randomness import TrialSeed, root_key
 from lcasim.model.rules import apply_to_all, ask_alone
 from lcasim.model.strategy import traits_of
 from lcasim.model.tally import Tally
-from lcasim.model.totals import Metrics
+from lcasim.model.totals import Mean, Metrics
 
 #: What a run gives in place of an answer when `BudgetExceeded` escapes it.
 OVERRAN = object()
@@ -68,6 +68,7 @@ class Simulator:
         self.erred: list[int] = []
         self._runs_by_cost: defaultdict[int, int] = defaultdict(int)
         self._metrics: Metrics = {}
+        self._bits = [0, 0]  # how many verdicts had the value False, and how many True
 
     def play(self, start: int, stop: int, seconds: float = inf) -> Tally:
         """Play trials from `start`, until `stop` or until the time is up, and at least one."""
@@ -84,7 +85,7 @@ class Simulator:
         """Play these as the trials from `start` on, while the time lasts."""
         tally, trial, deadline = Tally(), start, monotonic() + seconds
         play_one = self._play_whole if self.adversary.whole else self._play_few
-        self.erred, self._metrics = [], {}
+        self.erred, self._metrics, self._bits = [], {}, [0, 0]
         self._runs_by_cost.clear()
         try:
             for case, seed in cases:
@@ -101,6 +102,8 @@ class Simulator:
         tally.trials, tally.errors = trial - start, len(self.erred)
         tally.first_error = self.erred[0] if self.erred else None
         tally.count_costs(self._runs_by_cost)
+        if any(self._bits):
+            tally.include("value_mean", Mean(self._bits[True], sum(self._bits)))
         if self._metrics:
             tally.include("metrics", self._metrics)
         return tally
@@ -110,7 +113,10 @@ class Simulator:
         overran = verdict is OVER_BUDGET
         # Most verdicts say no more than right or wrong, and this is the hottest loop.
         says_more = verdict.warning or verdict.undecided or verdict.metrics
-        if overran or says_more or verdict.value is not None:
+        is_bit = type(verdict.value) is bool and verdict.feasible and verdict.opt_low is None
+        if is_bit and not says_more:
+            self._bits[verdict.value] += 1  # a spot check's value, which is added up at the end
+        elif overran or says_more or verdict.value is not None:
             tally.over_budget += overran
             tally.count_verdicts([verdict], verdict.right, self.adversary.minimize)
         return verdict.right

@@ -109,7 +109,7 @@ def test_drawing_one_edge_at_a_time_never_closes_off_a_side():
     graph = LazyCubic(26, False, Scripted(0))
     graph._lazy_edges = 10
     stubs = [divmod(stub, 3) for stub in (1, 2, 4, 5, 7, 8, 11)]
-    assert [graph._reveal(v, range(i, i + 1))[i] for v, i in stubs] == [1, 2, 3, 4, 3, 4, 20]
+    assert [_lazy.LazyRegular.neighbor(graph, v, i) for v, i in stubs] == [1, 2, 3, 4, 3, 4, 20]
 
 
 def eager_cubic(n, is_bridge, rng):
