@@ -1,5 +1,6 @@
 """Stored graphs against NetworkX, and what the oracle charges and refuses."""
 
+import copy
 import pickle
 
 import networkx as nx
@@ -68,7 +69,13 @@ def test_bad_edges_are_refused(arguments, message):
 
 
 PATH = lcasim.Graph(nx.path_graph(3))
-CALLS = [("degree", (0,)), ("neighbor", (0, 0)), ("neighbor", (0, 5)), ("adjacent", (0, 1))]
+CALLS = [
+    ("neighbors", (0,)),
+    ("degree", (0,)),
+    ("neighbor", (0, 0)),
+    ("neighbor", (0, 5)),
+    ("adjacent", (0, 1)),
+]
 
 
 @pytest.mark.parametrize(("method", "arguments"), CALLS)
@@ -84,6 +91,8 @@ def test_no_call_reveals_anything_without_budget_or_access(method, arguments):
     [
         ("degree", (-1,), IndexError),
         ("degree", (3,), IndexError),
+        ("neighbors", (-1,), IndexError),
+        ("neighbors", (True,), TypeError),
         ("degree", (1.0,), TypeError),
         ("neighbor", (-1, 0), IndexError),
         ("neighbor", (1, -1), IndexError),
@@ -104,3 +113,64 @@ def test_a_missing_neighbour_is_paid_for_because_it_bounds_the_degree():
     with pytest.raises(IndexError, match="no neighbour number 1"):
         oracle.neighbor(0, 1)
     assert oracle.remaining == 3
+
+
+@pytest.mark.parametrize("v", [1, np.int64(1)])
+def test_neighbors_costs_what_the_single_calls_do(v):
+    for budget in (3, 4):
+        oracle = oracle_for(PATH, budget)
+        assert (oracle.neighbors(v), oracle.remaining) == ([0, 2], budget - 3)
+    oracle = oracle_for(PATH, 2)
+    with pytest.raises(lcasim.BudgetExceeded):
+        oracle.neighbors(v)
+    assert oracle.remaining == 0  # or the refusal would bound the degree free of charge
+
+
+def test_neighbors_follows_a_subclass_or_a_mixin_that_reorders_them():
+    class Backwards:
+        def neighbor(self, v, i):
+            return lcasim.Graph.neighbor(self, v, self.degree(v) - 1 - i)
+
+    for bases, members in (((Backwards,), {}), ((), {"neighbor": Backwards.neighbor})):
+        kind = type("Reordered", (*bases, lcasim.Graph), members)
+        assert oracle_for(kind(nx.path_graph(3))).neighbors(1) == [2, 0]
+
+
+class WithDict(lcasim.Graph):
+    mark = False
+
+
+class WithSlots(lcasim.Graph):
+    __slots__ = ("__own", "mark", "never_set")
+
+    def __init__(self, n):
+        super().__init__(nx.path_graph(n))
+        self.__own = n
+
+
+class WithoutArrays(lcasim.Graph):
+    def __init__(self, n):
+        self.n = n
+
+    def degree(self, v):
+        return 0
+
+
+@pytest.mark.parametrize("ship", [lambda graph: pickle.loads(pickle.dumps(graph)), copy.deepcopy])
+def test_a_subclass_travels_whole(ship):
+    graphs = [WithDict(nx.path_graph(3)), WithSlots(3), WithoutArrays(3)]
+    for graph in graphs:
+        graph.mark = [graph]
+        shipped = ship(graph)
+        assert (type(shipped), shipped.n, shipped.mark) == (type(graph), 3, [shipped])
+        assert shipped.list_neighbors(1) == graph.list_neighbors(1)
+    assert ship(graphs[1])._WithSlots__own == 3
+
+
+def test_names_are_shown_whole_and_cannot_steer_a_terminal():
+    graph = lcasim.Graph.from_edges(3, [0, 1], [1, 2], ["東京", "a\x1b[2J\n{0}", 10**5000])
+    assert graph.name_of((0, 1)) == "(東京, a\\x1b[2J\\n{0})"
+    assert graph.name_of(2) == "1" + "0" * 5000
+    assert graph.name_of("any?") == "any?"
+    assert "  東京 (number 0 to the oracle): a" in graph.describe()
+    assert "  1: 0, 2" in PATH.describe()

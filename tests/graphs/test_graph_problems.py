@@ -9,7 +9,10 @@ import pytest
 
 import lcasim
 from lcasim.exact.optimum import best_strategy
-from lcasim.graphs.problems import judge_matching, judge_mis, judge_two_coloring
+from lcasim.graphs import cover
+from lcasim.graphs.greedy import greedy_edge_matching, greedy_matching, vertex_cover
+from lcasim.graphs.problems import JUDGES, judge_matching, judge_mis, judge_two_coloring
+from lcasim.graphs.spot_checks import SPOT_CHECKS
 from lcasim.model.trial import Simulator
 
 SMALL = [graph for graph in nx.graph_atlas_g()[1:53] if len(graph) <= 5]
@@ -94,3 +97,86 @@ def test_the_exact_solver_needs_nothing_special_for_graphs():
         return graph.adjacent(0, 1) == (colors[0] != colors[1])
 
     assert [best_strategy(FourCycles(), budget).error for budget in (0, 1)] == [Fraction(1, 3), 0]
+
+
+def least_cover(source):
+    return len(source) - max(map(len, nx.find_cliques(nx.complement(source))))
+
+
+def test_cover_and_edge_judges_agree_with_networkx():
+    for source in SMALL:
+        graph, least = lcasim.Graph(source), least_cover(source)
+        for bits in product([False, True], repeat=graph.n):
+            verdict = JUDGES["vertex-cover"](graph, np.array(bits))
+            assert verdict.feasible == all(bits[u] or bits[v] for u, v in source.edges)
+            assert verdict.right == (verdict.feasible and sum(bits) <= 2 * least)
+            assert verdict.opt_low == verdict.opt_high == Fraction(least, graph.n)
+        for bits in product([False, True], repeat=graph.edges) if graph.edges < 7 else ():
+            taken = dict(zip(source.edges, bits, strict=True))
+            edges = {edge for edge in taken if taken[edge]}
+            verdict = JUDGES["edge-matching"](graph, taken)
+            assert verdict.feasible == nx.is_matching(source, edges)
+            assert verdict.right == nx.is_maximal_matching(source, edges)
+
+
+@pytest.mark.parametrize("solved_up_to", [0, 50])
+def test_the_bounds_on_a_cover_hold_and_meet_where_promised(solved_up_to, monkeypatch):
+    monkeypatch.setattr(cover, "_SOLVED_UP_TO", solved_up_to)
+    for seed in range(40):
+        source = nx.gnm_random_graph(20, 10 + seed, seed=seed)
+        low, high = cover.cover_bounds(lcasim.Graph(source))
+        assert len(nx.max_weight_matching(source)) <= low <= least_cover(source) <= high
+        assert low == high or not (solved_up_to or nx.is_bipartite(source))
+
+
+def test_a_cover_between_twice_the_bounds_is_undecided():
+    source = nx.disjoint_union(nx.complete_graph(60), nx.empty_graph(60))  # OPT is 59
+    graph = lcasim.Graph(source)
+    verdicts = [JUDGES["vertex-cover"](graph, np.arange(120) < size) for size in (60, 118, 119)]
+    assert [(v.right, v.undecided) for v in verdicts] == [(1, 0), (1, 1), (0, 0)]
+
+
+def test_the_cover_and_the_edges_are_those_of_the_greedy_matching():
+    def play(problem, lca, budget=10**6):
+        adversary = lcasim.WholeGraph(nx.karate_club_graph(), problem)
+        return Simulator(adversary, lca, budget, passes=1).play(0, 10).cells()
+
+    matching, covering = play("matching", greedy_matching), play("vertex-cover", vertex_cover)
+    for row in (covering, play("edge-matching", greedy_edge_matching)):
+        assert (row["errors"], row["value_mean"]) == (0, matching["value_mean"])
+    assert covering["opt_low"] == covering["opt_high"] == 14 / 34
+    assert 0.5 <= covering["ratio_min"] < covering["ratio_mean"] < 1
+    assert play("vertex-cover", vertex_cover, 20)["infeasible"] == 0
+    assert play("edge-matching", greedy_edge_matching, 20)["infeasible"] == 0
+
+
+@pytest.mark.parametrize("problem", SPOT_CHECKS)
+def test_a_solution_is_valid_exactly_if_every_spot_check_passes(problem):
+    for source in [graph for graph in SMALL if len(graph) <= 4]:
+        graph = lcasim.Graph.from_edges(
+            len(source), *lcasim.Graph(source).edge_ends(), "ⱯƁƇƊ"[: len(source)]
+        )
+        choices = range(-1, graph.n) if problem == "matching" else (False, True)
+        for answers in product(choices, repeat=graph.n):
+            whole = JUDGES[problem](graph, np.array(answers))
+            spots = [
+                SPOT_CHECKS[problem](graph, {w: answers[w] for w in (v, *source[v])})
+                for v in source
+            ]
+            assert all(spots) == (whole.feasible if problem == "vertex-cover" else whole.right)
+            if whole.value is not None:
+                assert sum(spot.value for spot in spots) / graph.n == float(whole.value)
+            if not all(spots):
+                faults = [whole, *(spot for spot in spots if not spot)]
+                assert all(set(fault.reason) & set(graph.labels) for fault in faults)
+
+
+def test_a_spot_check_of_a_stored_graph_is_at_a_uniform_vertex():
+    """Only the hub is in the set, and a leaf sees no fault. The tolerance is 3 standard errors."""
+    adversary = lcasim.WholeGraph(
+        nx.disjoint_union(nx.star_graph(3), nx.path_graph(1)), "mis", True
+    )
+    tally = Simulator(adversary, lambda oracle, v: v == 0, 0).play(0, 1600)
+    assert tally.errors / 1600 == pytest.approx(1 / 5, abs=0.03)
+    assert tally.value_mean.value() == pytest.approx(1 / 5, abs=0.03)
+    assert "per vertex" in adversary.note

@@ -17,6 +17,8 @@ import lcasim
 from adversaries import _lazy
 from adversaries.even_cycle import EvenCycle, anchor_coloring
 from adversaries.hidden_bridge import HiddenBridge, LazyCubic, bridge_search
+from adversaries.lazy_graphs import RandomGnp, RandomRegular
+from lcasim.graphs.greedy import greedy_matching, greedy_mis
 from lcasim.model.baselines import always_yes
 from lcasim.model.trial import Simulator
 
@@ -212,10 +214,11 @@ def test_describing_an_instance_does_not_change_it(kind):
     assert read(plain.instance, range(302)) == read(described.instance, range(302))
 
 
-def test_a_trial_that_would_fill_the_memory_is_skipped(monkeypatch):
+@pytest.mark.parametrize("kind", [EvenCycle, RandomRegular, RandomGnp])
+def test_a_trial_that_would_fill_the_memory_is_skipped(kind, monkeypatch):
     monkeypatch.setattr(_lazy, "MAX_REVEALED", 100)
     with pytest.raises(lcasim.CannotRun, match="smaller budget"):
-        Simulator(EvenCycle(10**12), anchor_coloring, 10**12).play(0, 1)
+        Simulator(kind(10**12), anchor_coloring, 10**12).play(0, 9)
 
 
 @pytest.mark.parametrize(
@@ -225,8 +228,81 @@ def test_a_trial_that_would_fill_the_memory_is_skipped(monkeypatch):
         (EvenCycle, 2, "at least 4"),
         (HiddenBridge, 1000, "Try 1002"),
         (HiddenBridge, 6, "at least 10"),
+        (RandomRegular, 7, "even"),
+        (RandomRegular, 2, "at least 4"),
+        (lambda n: RandomRegular(n, 6), 10, "use random-graph"),
+        (lambda n: RandomRegular(n, 0), 10, "from 1 to"),
+        (RandomGnp, 3, "below n"),
     ],
 )
 def test_impossible_sizes_are_refused(kind, n, message):
     with pytest.raises(ValueError, match=message):
         kind(n)
+
+
+@pytest.mark.parametrize(
+    ("n", "d"), [(2, 1), (5, 4), (10, 5), (12, 6), (60, 30), (258, 1), (300, 3), (260, 7)]
+)
+def test_a_regular_graph_is_simple_and_keeps_what_was_read(n, d):
+    for case in draws(RandomRegular(n, d), 5):
+        graph = read_regular(case.instance, d)
+        v, *near = case.queries
+        assert set(near) == set(graph[v])
+
+
+def test_small_regular_graphs_are_uniform():
+    """There are 70 labelled cubic graphs on 6 vertices."""
+    graphs = (read(case.instance, range(6)) for case in draws(RandomRegular(6), 1400))
+    seen = Counter(tuple(frozenset(near) for near in lists.values()) for lists in graphs)
+    assert len(seen) == 70
+    assert stats.chisquare(list(seen.values())).pvalue > LEVEL
+
+
+@pytest.mark.parametrize(
+    ("adversary", "eager", "depth"),
+    [
+        (RandomRegular(258, 3), lambda seed: nx.random_regular_graph(3, 258, seed), 4),
+        (RandomRegular(40, 5), lambda seed: nx.random_regular_graph(5, 40, seed), 2),
+        (RandomGnp(12, 2.5), lambda seed: nx.gnp_random_graph(12, 2.5 / 12, seed), 3),
+    ],
+)
+def test_balls_are_as_large_as_in_the_graphs_of_networkx(adversary, eager, depth):
+    lazy = [
+        shape_around(case.instance.list_neighbors, case.queries[0], None, depth)
+        for case in draws(adversary, 400)
+    ]
+    graphs = map(eager, range(400))
+    assert_same_law(lazy, [shape_around(graph.neighbors, 0, None, depth) for graph in graphs])
+
+
+def test_the_lazy_gnp_is_symmetric_and_has_every_graph_as_often_as_it_should():
+    seen = Counter()
+    for case in draws(RandomGnp(3, 1.5), 800):
+        lists = read(case.instance, [2, 0, 1])
+        assert all(v != w and v in lists[w] for v in lists for w in lists[v])
+        seen[tuple(lists.values())] += 1
+    assert len(seen) == 8
+    assert stats.chisquare(list(seen.values())).pvalue > LEVEL
+
+
+@pytest.mark.parametrize(
+    ("adversary", "lca", "density"),
+    [
+        (RandomRegular(10**12), greedy_mis, 3 / 8),
+        (RandomRegular(10**12, 2, "matching"), greedy_matching, 1 - exp(-2)),
+        (RandomGnp(10**18, 1), greedy_mis, log(2)),
+    ],
+)
+def test_spot_checks_find_the_known_densities(adversary, lca, density):
+    """The tolerance is three standard errors."""
+    tally = Simulator(adversary, lca, 10**6).play(0, 3000)
+    assert tally.errors == 0
+    assert tally.value_mean.value() == pytest.approx(density, abs=0.027)
+
+
+def test_local_minima_fail_at_two_in_fifteen_vertices_of_a_cycle():
+    def local_minimum(oracle, v):
+        return all(oracle.hash(v) < oracle.hash(w) for w in oracle.neighbors(v))
+
+    tally = Simulator(RandomRegular(10**12, 2), local_minimum, 3).play(0, 5000)
+    assert stats.binomtest(tally.errors, 5000, 2 / 15).pvalue > LEVEL
