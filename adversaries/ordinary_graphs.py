@@ -26,7 +26,7 @@ class RandomGraph(lcasim.WholeGraph):
         self,
         generator: str,
         problem: Problem = "mis",
-        instance_seed: int | Literal["trial"] = 0,
+        instance_seed: int | str = 0,
         spot_check: bool = False,
         **params: Any,
     ) -> None:
