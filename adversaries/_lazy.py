@@ -1,6 +1,7 @@
 """Random labellings and random regular graphs, drawn only where somebody looks."""
 
 from collections.abc import Sequence
+from itertools import combinations
 from random import Random
 from typing import Any
 
@@ -139,7 +140,7 @@ class LazyRegular(lcasim.GraphInstance):
         return True
 
     def _may_end_as(self, lists: Any) -> bool:
-        """A subclass's condition on the whole graph."""
+        """A subclass's condition on the whole graph, where d ≤ 4."""
         return True
 
     def _pair_the_rest(self) -> NDArray[np.int64]:
@@ -152,27 +153,34 @@ class LazyRegular(lcasim.GraphInstance):
         ends = lists.reshape(-1)  # a view, by stub
         for start in range(0, len(ends), size):
             free = start + np.flatnonzero(ends[start : start + size] < 0)
-            rng.shuffle(free)
+            columns = lists[start // d : (start + size) // d].T
             while True:
-                u, v = free[::2] // d, free[1::2] // d
-                ends[free[::2]], ends[free[1::2]] = v, u
-                # A loop lists its vertex twice, just as a double edge lists the other end.
-                ordered = np.sort(lists[start // d : (start + size) // d])
-                row, place = np.nonzero(ordered[:, 1:] == ordered[:, :-1])
-                if not len(row) and self._may_end_as(lists):
+                rng.shuffle(free)
+                ends[free[::2]], ends[free[1::2]] = free[1::2] // d, free[::2] // d
+                if d > REJECTION_UP_TO:
+                    self._repair(lists, free)
                     break
-                if d <= REJECTION_UP_TO:
-                    rng.shuffle(free)
-                    continue
-                # Pair again one copy of each faulty edge, and two more so as never to be stuck.
-                edges = np.minimum(u, v) * self.n + np.maximum(u, v)
-                twice = (row + start // d) * self.n + ordered[row, place]
-                faulty = np.flatnonzero(np.isin(edges, twice))
-                faulty = faulty[np.unique(edges[faulty], return_index=True)[1]]
-                pairs = np.union1d(faulty, rng.integers(len(edges), size=2))
-                again = np.concatenate([2 * pairs, 2 * pairs + 1])
-                free[again] = rng.permutation(free[again])
+                # A loop lists its vertex twice, just as a double edge lists the other end.
+                is_simple = not any((a == b).any() for a, b in combinations(columns, 2))
+                if is_simple and self._may_end_as(lists):
+                    break
         return lists
+
+    def _repair(self, lists: NDArray[np.int64], free: NDArray[np.int64]) -> None:
+        """Pair again one copy of each faulty edge, and two more edges so as never to be stuck."""
+        while True:
+            u, v = free[::2] // self.d, free[1::2] // self.d
+            lists.flat[free[::2]], lists.flat[free[1::2]] = v, u
+            ordered = np.sort(lists)
+            row, place = np.nonzero(ordered[:, 1:] == ordered[:, :-1])
+            if not len(row):
+                return
+            edges = np.minimum(u, v) * self.n + np.maximum(u, v)
+            faulty = np.flatnonzero(np.isin(edges, row * self.n + ordered[row, place]))
+            faulty = faulty[np.unique(edges[faulty], return_index=True)[1]]
+            pairs = np.union1d(faulty, self._rng.integers(len(edges), size=2))
+            again = np.concatenate([2 * pairs, 2 * pairs + 1])
+            free[again] = self._rng.permutation(free[again])
 
     def describe(self) -> str:
         # It draws nothing, or a replay would meet another graph than the trial did.
