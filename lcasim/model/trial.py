@@ -115,7 +115,7 @@ class Simulator:
         says_more = verdict.warning or verdict.undecided or verdict.metrics
         is_bit = type(verdict.value) is bool and verdict.feasible and verdict.opt_low is None
         if is_bit and not says_more:
-            self._bits[verdict.value] += 1  # a spot check's value, which is added up at the end
+            self._bits[verdict.value is True] += 1  # a spot check's value, added up at the end
         elif overran or says_more or verdict.value is not None:
             tally.over_budget += overran
             tally.count_verdicts([verdict], verdict.right, self.adversary.minimize)
