@@ -95,7 +95,7 @@ class ThresholdSearch(Evaluator):
         return [_table(name, growths) for name, growths in self._growths().items()]
 
     def terminal_tables(self, verbose: bool) -> list[Table]:
-        return self.tables()
+        return [_table(name, growths, verbose) for name, growths in self._growths().items()]
 
     def points_shown(self) -> list[Point]:
         return []
@@ -206,7 +206,7 @@ def _exponent_text(found: Threshold) -> str:
     return f"{found.exponent:.2f} ({low} to {high})".replace("-0.00", "0.00")
 
 
-def _table(name: str, growths: list[_Growth]) -> Table:
+def _table(name: str, growths: list[_Growth], with_note: bool = True) -> Table:
     lines = [
         [
             series.label + " [see warnings]" * series.has_faults,
@@ -225,7 +225,7 @@ def _table(name: str, growths: list[_Growth]) -> Table:
         f"{name}: the least budget for an error of {setting.target:.4g}",
         ["strategy", "n", "budget", ends, "budget/n", "exponent"],
         lines,
-        f"{agreement_note(setting)} {setting.note}".strip(),
+        f"{agreement_note(setting)} {setting.note * with_note}".strip(),
     )
 
 

@@ -62,9 +62,21 @@ def _in_short(record: SweepRecord, width: int) -> Iterator[str]:
             findings.append(f"{experiment.name}{which}: {finding.headline}")
         points += evaluator.points_shown()
     caveats = [sampling_note(points), *mark_notes(points)] if points else []
-    caveats += [s.note for experiment in record.experiments for s in experiment.settings]
+    caveats += _notes(record)
     footnote = " ".join(dict.fromkeys(filter(None, caveats + notes)))
     yield "\n".join(wrap(line, width) for line in (*findings, footnote) if line)
+
+
+def _notes(record: SweepRecord) -> list[str]:
+    """Each adversary's note once, with the tables that it is about unless that is all of them."""
+    about: dict[str, list[str]] = {}
+    for experiment in record.experiments:
+        alike = len({setting.note for setting in experiment.settings}) == 1
+        for setting in experiment.settings:
+            about.setdefault(setting.note, []).append(experiment.name if alike else setting.label)
+    if len(about) == 1:
+        return list(about)
+    return [f"[{', '.join(dict.fromkeys(names))}] {note}" for note, names in about.items() if note]
 
 
 def wrap(text: str, width: int) -> str:
