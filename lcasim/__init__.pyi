@@ -3,6 +3,7 @@ from . import replicable as replicable
 from ._version import __version__ as __version__
 from .api import check as check
 from .api import optimum as optimum
+from .api import refute as refute
 from .api import run as run
 from .graphs.graph import Graph as Graph
 from .graphs.oracle import GraphInstance as GraphInstance
@@ -33,6 +34,7 @@ from .model.errors import UnlawfulAnswer as UnlawfulAnswer
 from .model.limits import MAX_DENSE_N as MAX_DENSE_N
 from .model.oracle import Instance as Instance
 from .model.oracle import Oracle as Oracle
+from .model.space import SearchSpace as SearchSpace
 from .model.strategy import planner as planner
 from .model.strategy import strategy as strategy
 from .report.results import Results as Results
