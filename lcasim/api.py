@@ -1,7 +1,9 @@
 """The commands, from Python."""
 
+import sys
 import warnings
 from collections.abc import Mapping
+from fractions import Fraction
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -19,6 +21,7 @@ from lcasim.sweep.workers import Backend
 if TYPE_CHECKING:
     from lcasim.diagnose.check import CheckReport
     from lcasim.exact import Optimum
+    from lcasim.refutation.result import Refutation
 
 
 @put_back()
@@ -33,11 +36,24 @@ def run(
     fresh: bool = False,
     progress: bool = True,
 ) -> Results:
-    """Run a config, given as a path, the name of a bundled one, or a dict, and return its rows.
+    """Run a config, and return its rows.
 
-    In a dict, a strategy or an adversary may be the object itself. With `out`, the tallies are
-    stored there and the tables, figures and report are written. One job plays the trials in this
-    process, and `jobs=None` uses every core.
+    Parameters
+    ----------
+    config : a path, the name of a bundled config, or a dict, which may hold the objects themselves
+    out : the folder for the stored tallies, the tables, the figures and the report
+    jobs : worker processes. One plays the trials in this process, and None uses every core.
+    scheduler : the address of a Dask scheduler to play the trials on
+    seed, trials : replace those of the config
+    fresh : play again the trials that are stored in `out`
+    progress : show a progress bar
+
+    Examples
+    --------
+    >>> pair = {"adversary": {"name": "random-pair", "n": 9}, "strategies": "read-all"}
+    >>> [row] = lcasim.run({"trials": 20, "experiment": [pair | {"budgets": 8}]})
+    >>> row["errors"]
+    0
     """
     planned = Evaluation(read_config(config, seed, trials))
     folder = None if out is None else Path(out)
@@ -64,7 +80,18 @@ def optimum(
 ) -> "Optimum":
     """The least error of any stateless probing strategy against an adversary that lists its cases.
 
-    `adversary` is a name, a class or an object, and `params` are its parameters.
+    Parameters
+    ----------
+    adversary : a name, a class or an object
+    budget : probes for each run, as a number or a percentage of n
+    worst_case : minimise the error on the worst case, and not on average
+    time_limit : seconds to search before giving both bounds
+    **params : the adversary's parameters
+
+    Examples
+    --------
+    >>> print(lcasim.optimum("or-exact", 0, n=3).error)
+    1/2
     """
     from lcasim.config.budgets import parse_budget
     from lcasim.exact import best_strategy
@@ -86,9 +113,70 @@ def check(
 ) -> "CheckReport":
     """Test whether a strategy is a lawful LCA. The report is true if every check passed.
 
-    Each of `strategy` and `adversary` is what a config would hold: a name, the object itself, or
-    a dict of "name" and parameters. Each of `params` goes to whichever of the two takes it.
+    Parameters
+    ----------
+    strategy, adversary : each a name, the object itself, or a dict of "name" and parameters
+    budget : a number or a percentage of n. By default, several are tried.
+    trials : by default 200, or fewer if they are slow
+    seed : the seed of the trials
+    **params : each goes to whichever of the two takes it
+
+    Examples
+    --------
+    >>> bool(lcasim.check("pair-window", "random-pair", n=11, trials=5))
+    True
     """
     from lcasim.diagnose.check import check_strategy
 
     return check_strategy(strategy, adversary, params, budget, trials, seed)
+
+
+@put_back()
+def refute(
+    strategy: Any,
+    problem: Any,
+    *,
+    budget: int | str,
+    level: float | Fraction | str = "1/3",
+    out: str | PathLike[str] | None = None,
+    seed: int = 0,
+    effort: float = 1,
+    patience: float = 10,
+    jobs: int | None = 1,
+    progress: bool = True,
+    **params: Any,
+) -> "Refutation":
+    """Search for an instance on which a strategy errs with probability above `level`.
+
+    Parameters
+    ----------
+    strategy : a name, the function itself, or a dict of "name" and parameters
+    problem : a name, or a subclass of `SearchSpace`
+    budget : a number or a percentage of n
+    level : the error that is allowed
+    out : the folder for the instance and worst.toml
+    seed : the same seed gives the same result
+    effort : a multiple of the default work
+    patience : seconds to wait for one run
+    jobs : worker processes. One plays the trials in this process, and None uses every core.
+    progress : show a progress bar
+    **params : the largest size `n`, by default 50, and parameters of the problem or the strategy
+
+    Examples
+    --------
+    >>> found = lcasim.refute("always-yes", "mis", n=10, budget=0)
+    >>> found.refuted, found.instance
+    (True, {'n': 2, 'edges': [[0, 1]]})
+    """
+    from lcasim.refutation import result
+    from lcasim.refutation.claim import read_claim
+
+    claim = read_claim(strategy, problem, budget, level, params)
+    backend, folder = Backend(jobs, in_process=True), None if out is None else Path(out)
+    found = result.refute(claim, backend, seed, effort, patience, folder, progress)
+    if found.interrupted:  # to return would let a test take it for "not refuted"
+        print(found, file=sys.stderr)
+        raise KeyboardInterrupt
+    for message in found.warnings:
+        warnings.warn(message, stacklevel=3)
+    return found

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,10 @@ from lcasim.claims.claim import Claim, Evidence, interval
 from lcasim.claims.lower_bounds import LARGE_N
 from lcasim.plugins.finder import make_adversary
 from lcasim.record.schema import ExperimentRecord, Point, SettingRecord
+from lcasim.refutation.claim import read_claim
+from lcasim.refutation.result import refute
+from lcasim.refutation.saved import WORST
+from lcasim.sweep.workers import Backend
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -22,13 +27,15 @@ class Promise(Claim):
     instances: dict[float, list[dict[str, Any]]]
     budgets: list[int]
     trials: int
+    #: At each of these ε, it is also tried on the instance that `refute` finds.
+    searched: tuple[float, ...] = ()
 
     def experiments(self) -> list[dict[str, Any]]:
         return [
             {
                 "name": f"{self.key}-{epsilon}",
                 "title": f"{self.name}, ε = {epsilon}",
-                "adversary": [{**a, "alpha": 0.5, "beta": round(6 * epsilon, 12)} for a in group],
+                "adversary": self._found(epsilon) + [a | _promised(epsilon) for a in group],
                 "strategies": [{"name": "lca-kp", "epsilon": epsilon, "ties": self.ties}],
                 "budgets": self.budgets,
                 "budget_axis": "log",
@@ -37,6 +44,11 @@ class Promise(Claim):
             }
             for epsilon, group in self.instances.items()
         ]
+
+    def _found(self, epsilon: float) -> list[dict[str, Any]]:
+        if epsilon not in self.searched:
+            return []
+        return [_search(epsilon, self.ties, self.budgets[-1])]
 
     def evidence(self, results: Mapping[str, ExperimentRecord], risk: float) -> Iterator[Evidence]:
         for epsilon in self.instances:
@@ -62,6 +74,22 @@ class Promise(Claim):
                 )
 
 
+def _promised(epsilon: float) -> dict[str, float]:
+    return {"alpha": 0.5, "beta": round(6 * epsilon, 12)}
+
+
+@cache
+def _search(epsilon: float, ties: str, budget: int) -> dict[str, Any]:
+    """The adversary of the worst instance found. Only the sweep's own trials count as evidence."""
+    problem, judged = "knapsack-approx", _promised(epsilon)
+    params = {"n": 2000, "epsilon": epsilon, "ties": ties, **judged}
+    claim = read_claim("lca-kp", problem, budget, "1/2", params)
+    found = refute(claim, Backend(1, in_process=True), effort=0.1)
+    if found.interrupted:
+        raise KeyboardInterrupt
+    return {"name": WORST, "problem": problem, "params": judged, "instance": found.instance}
+
+
 def _failure(setting: SettingRecord, point: Point) -> str:
     tally = point.tally
     case = make_adversary(setting.adversary, setting.params).draw(np.random.default_rng(0))
@@ -69,6 +97,7 @@ def _failure(setting: SettingRecord, point: Point) -> str:
     kinds = list(instance.census().items())
     items = " and ".join(f"{count:,} items (profit {p}, weight {w})" for (p, w), count in kinds[:3])
     where = f"{items}, capacity {instance.capacity:,}" if len(kinds) <= 3 else setting.label
+    where += " (found by search)" * (setting.adversary == WORST)
     if tally.infeasible and tally.infeasible.total:
         fault = f"overfills in {tally.infeasible.total} of {tally.trials} trials"
     else:
@@ -140,6 +169,7 @@ CLAIMS: list[Claim] = [
         instances={0.05: [_WORTHLESS], 0.1: [{"name": "tied-items", "instance": "overfull"}]},
         budgets=[10**12, 10**18],
         trials=40,
+        searched=(0.05,),
     ),
     Promise(
         name="Theorem 4.1 repaired",

@@ -9,7 +9,7 @@ from typing import Annotated, Any
 import typer
 
 from lcasim._version import __version__
-from lcasim.cli import check, inspect, listing, new, optimum, replay, run, verify
+from lcasim.cli import check, inspect, listing, new, optimum, refute, replay, run, verify
 from lcasim.cli.console import note, say
 from lcasim.model.errors import CannotRun, InputError, TrialError
 
@@ -24,6 +24,7 @@ app = typer.Typer(
 _COMMANDS: dict[str, Any] = {
     "run": run.run,
     "report": run.report,
+    "refute": refute.refute,
     "verify": verify.verify,
     "optimum": optimum.optimum,
     "new": new.new,
@@ -60,7 +61,10 @@ def _show_warning(message: Any, category: type[Warning], *where: Any, **more: An
 
 
 def main() -> None:
-    """Exit 0 if done, 1 if a check or a user's code failed, 2 for bad input, 130 if stopped."""
+    """Exit 0 if done, 1 if a check, a claim or a user's code failed, 2 for bad input.
+
+    Ctrl-C gives 130.
+    """
     # A batch system ends a job with SIGTERM, which should leave a report as Ctrl-C does.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     warnings.showwarning = _show_warning

@@ -13,13 +13,17 @@ from lcasim.model.errors import InputError, did_you_mean
 if TYPE_CHECKING:
     from lcasim.plugins.finder import Kind, Plugin
 
-_HEADINGS: "dict[Kind, str]" = {"strategy": "Strategies", "adversary": "Adversaries"}
+_HEADINGS: "dict[Kind, str]" = {
+    "strategy": "Strategies",
+    "adversary": "Adversaries",
+    "problem": "Problems, for `lcasim refute`",
+}
 
 
 def list_names(
     name: Annotated[str | None, typer.Argument(help="Show this one in full.")] = None,
 ) -> None:
-    """Show the strategies, adversaries and bundled configs."""
+    """Show the strategies, adversaries, problems and bundled configs."""
     from lcasim.config.schema import bundled_configs
     from lcasim.plugins.finder import Finder, registered
 
@@ -39,7 +43,7 @@ def list_names(
     elif name in configs:
         say(configs[name].read_text("utf-8").rstrip())
     elif not kinds:
-        known = [*registered("strategy"), *registered("adversary"), *configs]
+        known = [*(key for kind in _HEADINGS for key in registered(kind)), *configs]
         raise InputError(f"nothing is named {name!r}. {did_you_mean(name, known)}")
 
 
@@ -71,7 +75,10 @@ def _config_title(path: Path) -> str:
 
 def _kind_of(target: Any) -> "Kind":
     from lcasim.model.adversary import Adversary
+    from lcasim.model.space import SearchSpace
 
+    if isinstance(target, type) and issubclass(target, SearchSpace):
+        return "problem"
     return "adversary" if isinstance(target, (type, Adversary)) else "strategy"
 
 

@@ -9,11 +9,23 @@ import typer
 from lcasim.cli.console import say
 from lcasim.model.errors import InputError
 
-_FILES = ("strategy.py", "adversary.py", "experiment.toml")
+_FILES = ("greedy.py", "strategy.py", "adversary.py", "experiment.toml")
+_NEXT = """\
+    lcasim refute greedy.py:first_fit --problem knapsack-maximal --budget 50
+
+That finds an instance on which it fails. Repair greedy.py as its comment says, and refute it again.
+Then compare it with a built-in, in results/report.html, and see why a trial erred:
+
+    lcasim run experiment.toml --out results
+    lcasim replay results
+
+strategy.py has a randomised strategy. To test that it is a lawful LCA:
+
+    lcasim check strategy.py:look_ahead --adversary random-pair n=101"""
 
 
 def new(folder: Annotated[Path, typer.Argument(metavar="DIR", help="It need not exist.")]) -> None:
-    """Start a project: a strategy, an adversary and a config.
+    """Start a project: a strategy to refute, another, an adversary and a config.
 
     They run as they stand. Nothing is overwritten.
     """
@@ -27,10 +39,5 @@ def new(folder: Annotated[Path, typer.Argument(metavar="DIR", help="It need not 
                 file.write((starter / f"{name}.txt").read_bytes())
     except OSError as error:
         raise InputError(f"cannot write {error.filename or folder}: {error.strerror}") from None
-    say(
-        f"Wrote {', '.join(_FILES)} in {folder}. Next:\n\n"
-        f"    cd {shlex.quote(str(folder))}\n"
-        "    lcasim check strategy.py:look_ahead --adversary random-pair n=101\n"
-        "    lcasim run experiment.toml --out results\n"
-        "    lcasim replay results"
-    )
+    say(f"Wrote {', '.join(_FILES)} in {folder}. Next:\n")
+    say(f"    cd {shlex.quote(str(folder))}\n{_NEXT}")

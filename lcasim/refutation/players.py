@@ -1,0 +1,140 @@
+"""Where tasks are played. A run that stalls, or ends its process, costs only its own candidate."""
+
+import faulthandler
+import os
+import signal
+import threading
+from collections.abc import Iterator
+from concurrent.futures import BrokenExecutor, Future
+from contextlib import contextmanager, redirect_stdout
+from typing import Any
+
+from lcasim.plugins.finder import users_code
+from lcasim.plugins.packing import Packed, pack
+from lcasim.refutation.claim import Claim
+from lcasim.refutation.playing import Score, Task, Trials, place_of
+from lcasim.sweep.workers import Backend, interrupts_held, new_process
+
+_TICKS = 10  # in one `patience`
+_MOST_JOBS = 8  # a round of the search has too few tasks for more
+
+
+class _Stalled(BaseException):
+    """A strategy's `except Exception` lets it through."""
+
+
+class _Player:
+    def __init__(self, space: Any, strategy: Any, budget: int, patience: float) -> None:
+        self._setup, self._patience = (space, strategy, budget), patience
+        self._ticks, self._has_stalled = 0, False
+
+    def play(self, tasks: list[Task], is_worker: bool = False) -> list[Score]:
+        # What a strategy prints in a million runs would bury the result.
+        with open(os.devnull, "w") as void, redirect_stdout(void), self._watched(is_worker, void):
+            return [self._play(task) for task in tasks]
+
+    def _play(self, task: Task) -> Score:
+        # One stall makes more likely, and the search cannot wait so long for each.
+        self._allowed = 1 if self._has_stalled and not task.is_confirmation else _TICKS
+        self._beat()
+        score = Score(task.candidate)
+        try:
+            score = (trials := Trials(*self._setup, task, self._beat)).score
+            trials.play_task()
+        except _Stalled as error:
+            seconds = self._patience * self._allowed / _TICKS
+            score.set_aside = f"a run did not return within {seconds:g} s{place_of(error)}"
+            score.stalled = self._has_stalled = True
+        return score
+
+    def _beat(self) -> None:
+        self._ticks = 0
+
+    @contextmanager
+    def _watched(self, is_worker: bool, void: Any) -> Iterator[None]:
+        def tick(*_: Any) -> None:
+            self._ticks += 1
+            if self._ticks > self._allowed:
+                raise _Stalled
+            if is_worker:  # the last resort, for a loop in C or one that catches everything
+                faulthandler.dump_traceback_later(2 * self._patience, exit=True, file=void)
+
+        if (
+            not hasattr(signal, "setitimer")
+            or threading.current_thread() != threading.main_thread()
+        ):
+            yield
+            return
+        self._ticks, self._allowed, period = 0, _TICKS, self._patience / _TICKS
+        tick()
+        handler = signal.signal(signal.SIGALRM, tick)
+        timer = signal.setitimer(signal.ITIMER_REAL, period, period)
+        try:
+            yield
+        finally:
+            signal.setitimer(signal.ITIMER_REAL, *timer)
+            signal.signal(signal.SIGALRM, handler)
+            if is_worker:
+                faulthandler.cancel_dump_traceback_later()
+
+
+_OPENED: list[_Player] = []
+
+
+def _play_in_worker(setup: tuple[Packed, Packed, int, float], tasks: list[Task]) -> list[Score]:
+    if not _OPENED:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
+        with users_code("loading the strategy and the problem in a worker"):
+            _OPENED.append(_Player(setup[0].open(), setup[1].open(), *setup[2:]))
+    return _OPENED[0].play(tasks, is_worker=True)
+
+
+class Players:
+    """Gives the scores of tasks in their order, however many processes play them."""
+
+    def __init__(self, claim: Claim, backend: Backend, patience: float) -> None:
+        from loky import cpu_count
+
+        self._here = _Player(claim.space.made, claim.strategy.made, claim.budget, patience)
+        self._pools: dict[int, Any] = {}
+        self._jobs = 0
+        if not (backend.in_process and backend.jobs == 1):
+            self._jobs = min(backend.jobs or cpu_count(), _MOST_JOBS)
+            self._setup = pack(claim.space), pack(claim.strategy), claim.budget, patience
+
+    def play(self, tasks: list[Task]) -> Iterator[Score]:
+        if not self._jobs:
+            for task in tasks:
+                yield from self._here.play([task])
+            return
+        size = -(-len(tasks) // self._jobs) or 1
+        shares = [tasks[start : start + size] for start in range(0, len(tasks), size)]
+        futures = [self._submit(job, share) for job, share in enumerate(shares)]
+        for job, (share, future) in enumerate(zip(shares, futures, strict=True)):
+            try:
+                yield from future.result()
+            except BrokenExecutor:
+                self._retire(job)
+                if len(share) == 1:
+                    reason = "a run ended its process, or could not be stopped"
+                    yield Score(share[0].candidate, set_aside=reason, stalled=True)
+                    continue
+                for task in share:  # singly, to find the one to blame
+                    yield from self.play([task])
+
+    def _submit(self, job: int, tasks: list[Task]) -> "Future[list[Score]]":
+        if job not in self._pools:
+            self._pools[job] = new_process()
+        try:
+            with interrupts_held():
+                return self._pools[job].submit(_play_in_worker, self._setup, tasks)  # type: ignore[no-any-return]
+        except BrokenExecutor:  # it was killed while idle
+            self._retire(job)
+            return self._submit(job, tasks)
+
+    def _retire(self, job: int) -> None:
+        self._pools.pop(job).shutdown(wait=True, kill_workers=True)
+
+    def close(self) -> None:
+        for job in list(self._pools):
+            self._retire(job)

@@ -1,0 +1,213 @@
+"""Play trials on one candidate, and note how they fail, how near they come, and their work."""
+
+import json
+import os
+import reprlib
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from itertools import zip_longest
+from traceback import extract_tb
+from typing import Any
+
+import numpy as np
+from numpy.random import Generator
+
+from lcasim.audit import passive
+from lcasim.model.adversary import OVER_BUDGET, Case
+from lcasim.model.errors import CannotRun, InputError, TrialError
+from lcasim.model.oracle import Instance
+from lcasim.model.randomness import TrialSeed
+from lcasim.model.space import SearchSpace
+from lcasim.model.trial import OVERRAN, Simulator
+from lcasim.plugins.finder import users_code
+from lcasim.plugins.inputs import is_local_path
+
+# Work is counted, and never timed, so that a seed repeats. A unit is about that of one probe.
+_TRIAL_WORK, _RUN_WORK, _PLAN_WORK, _MOST_CALL_WORK = 400, 20, 3000, 100_000
+TOO_COSTLY = "a trial takes too much work"
+
+
+@dataclass(frozen=True)
+class Task:
+    candidate: str  # as JSON
+    root: bytes
+    trials: range
+    passes: int
+    most_work: float  # in one trial
+    audit: bool = False
+    #: Every trial is played, even if the first used no randomness.
+    is_confirmation: bool = False
+
+
+@dataclass(eq=False)
+class Score:
+    """All that trials have shown of one candidate."""
+
+    candidate: str
+    n: int = 0
+    trials: int = 0
+    failures: Counter[str] = field(default_factory=Counter)  # trials, by kind of failure
+    examples: dict[str, str] = field(default_factory=dict)  # the first of each kind
+    #: The greatest cost of a run, and then the greatest of each of the space's `closeness`.
+    signals: list[float] = field(default_factory=list)
+    work: int = 0
+    is_fixed: bool = False  # no randomness was used, so every trial goes the same way
+    set_aside: str = ""  # why it cannot be played
+    stalled: bool = False
+    fault: str = ""  # how the strategy is no LCA
+
+    @property
+    def errors(self) -> int:
+        return self.failures.total()
+
+    def note_signals(self, signals: list[float]) -> None:
+        self.signals = [max(pair) for pair in zip_longest(self.signals, signals, fillvalue=0)]
+
+    def add(self, more: "Score") -> None:
+        self.n, self.is_fixed, self.set_aside = more.n, more.is_fixed, more.set_aside
+        self.trials += more.trials
+        self.work += more.work
+        self.failures += more.failures
+        self.examples = more.examples | self.examples
+        self.note_signals(more.signals)
+
+
+class _Seed(TrialSeed):
+    """Notices whether the adversary or the strategy used any randomness."""
+
+    was_read = False
+
+    def instance(self) -> Generator:
+        self._given = super().instance()
+        return self._given
+
+    def _derived(self, purpose: bytes) -> bytes:
+        self.was_read = True
+        return super()._derived(purpose)
+
+    def was_used(self) -> bool:
+        return self.was_read or self._given.random() != super().instance().random()
+
+
+class _Overran(Exception):
+    """It ends the trial, whose other runs could not save it."""
+
+
+class Trials(Simulator):
+    """The trials of one task. `beat` is called before every run, as a sign of life."""
+
+    def __init__(
+        self, space: SearchSpace, strategy: Any, budget: int, task: Task, beat: Callable[[], None]
+    ) -> None:
+        with users_code("the search space"):
+            adversary = space.adversary(json.loads(task.candidate))
+            self.score = Score(task.candidate, int(adversary.n), signals=[0])
+        super().__init__(adversary, strategy, budget, task.root, task.passes)
+        self._space, self._task, self._beat = space, task, beat
+
+    def play_task(self) -> Score:
+        score, task = self.score, self._task
+        try:
+            if reason := self.adversary.refuses(self.access):
+                raise CannotRun(reason)
+            if task.audit:
+                score.fault = passive.strategy_fault(self, range(4), 0.1) or ""
+            for trial in task.trials:
+                self._work_limit = score.work + task.most_work
+                score.work += _TRIAL_WORK
+                if failure := self._failure(seed := _Seed(self.root, trial)):
+                    score.failures[failure[0]] += 1
+                    score.examples.setdefault(*failure)
+                score.trials += 1
+                score.is_fixed = not seed.was_used()
+                if score.is_fixed and not task.is_confirmation:
+                    break
+        except (CannotRun, MemoryError) as error:
+            score.set_aside = str(error) or "it ran out of memory"
+        return score
+
+    def run(self, instance: Instance, query: Any, seed: TrialSeed, number: int) -> Any:
+        self._beat()
+        self._query, score = query, self.score
+        self._runs_by_cost.clear()
+        try:
+            answer = super().run(instance, query, seed, number)
+        finally:
+            cost = max(self._runs_by_cost, default=0)
+            score.signals[0] = max(score.signals[0], cost)
+            # Samples come in bulk, at a price that stops growing near n.
+            work = min(cost, instance.n // 3 if "sample" in self.access else _MOST_CALL_WORK)
+            score.work += work + (_PLAN_WORK if self.is_planner else _RUN_WORK)
+        if answer is OVERRAN:
+            raise _Overran
+        if score.work > self._work_limit:
+            raise CannotRun(TOO_COSTLY)
+        return answer
+
+    def _failure(self, seed: TrialSeed) -> tuple[str, str] | None:
+        """The kind of failure and its story, if the trial fails."""
+        with users_code("the search space's adversary"):
+            case = self.draw(seed)
+        judged: list[Any] = []
+
+        def judge(instance: Any, answers: Any) -> Any:
+            try:
+                judged.append(ruling := case.judge(instance, answers))
+                self.score.note_signals([0, *map(float, self._space.closeness(instance, answers))])
+            except (CannotRun, MemoryError):
+                raise
+            except Exception:
+                with users_code("the search space's judge"):  # no failure of the strategy's
+                    raise
+            self._answers = self._answers if not all(judged[:-1]) else answers
+            return ruling
+
+        self._query = self._answers = None
+        watched, differing = Case(case.instance, case.queries, judge), 0
+        try:
+            if self.adversary.whole:
+                outcome = self.solve_whole(watched, seed)
+                verdicts, differing = outcome.verdicts, len(outcome.differing)
+            else:
+                verdicts = [self.ask(watched, seed)]
+        except _Overran:
+            return "over budget", f"{self._run_name()} went over its budget of {self.budget:,}"
+        except (CannotRun, MemoryError, InputError, TrialError):
+            raise
+        except (Exception, SystemExit) as error:
+            raised = f"{self._run_name()} raised {type(error).__name__}{place_of(error)}"
+            return "exception", f"{raised}: {error}".removesuffix(": ")
+        for verdict in verdicts:
+            if not verdict and verdict is not OVER_BUDGET:
+                reason = verdict.reason or "the judge ruled against the answers"
+                return "wrong", reason + _told(self._answers)
+        if differing:
+            return (
+                "inconsistent",
+                f"two passes with one shared seed differ on {differing:,} queries",
+            )
+        return None
+
+    def _run_name(self) -> str:
+        return "the plan" if self._query is None else f"the run for query {self._query}"
+
+
+def place_of(error: BaseException) -> str:
+    """The last line of a user's own file that the traceback passes through."""
+    package = os.path.dirname(os.path.dirname(__file__)) + os.sep
+    for frame in reversed(extract_tb(error.__traceback__)):
+        if is_local_path(frame.filename) and not frame.filename.startswith(package):
+            return f" ({os.path.basename(frame.filename)}, line {frame.lineno})"
+    return ""
+
+
+def _told(answers: Any) -> str:
+    short = reprlib.Repr()
+    short.maxlist = short.maxdict = 50
+    if not isinstance(answers, np.ndarray):
+        return "" if answers is None else f". The answers were {short.repr(answers)}"
+    if answers.dtype != bool:
+        return f". The answers were {short.repr(dict(enumerate(answers[:51].tolist())))}"
+    yes = short.repr(np.flatnonzero(answers)[:51].tolist())[1:-1]
+    return f". It answered yes to {'every query' if answers.all() else yes or 'no query'}"

@@ -1,0 +1,242 @@
+"""Search, shrink, confirm.
+
+Every candidate gets a few trials, and the leaders get more. A leader's estimate is biased upwards,
+so it only steers. What is reported comes from fresh trials: attempt k to confirm has a risk of
+RISK/(k(k + 1)), shared equally among its looks, so all the attempts together have at most RISK.
+"""
+
+import json
+from collections import Counter
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
+from itertools import islice
+from math import inf, sqrt
+from typing import Any
+
+from lcasim.model.errors import InputError
+from lcasim.model.randomness import root_key, stream
+from lcasim.model.space import SearchSpace, pick
+from lcasim.model.strategy import traits_of
+from lcasim.plugins.finder import users_code
+from lcasim.refutation.claim import Claim
+from lcasim.refutation.players import Players
+from lcasim.refutation.playing import TOO_COSTLY, Score, Task
+from lcasim.statistics.intervals import RISK, interval
+
+WORK = 40_000_000  # at an effort of 1
+_OFFER_WORK = 300  # to make a candidate, even one that was seen before
+_MOST_STALLS = 25
+_LOOKS = [16 << doubling for doubling in range(11)]
+_ROUND, _LEADERS, _AUDITED = 64, 6, 8
+
+
+@dataclass(frozen=True)
+class Measured:
+    """A candidate's fresh trials, and the interval of its error."""
+
+    score: Score
+    low: float
+    high: float
+
+
+def _bound(score: Score, z: float) -> float:
+    """Wilson's bound on the error, z standard errors out. It is cheap, and only steers."""
+    e, t = score.errors, score.trials
+    if score.is_fixed or not t:
+        return e / max(1, t)
+    return (e + z * z / 2 + z * sqrt(e * (t - e) / t + z * z / 4)) / (t + z * z)
+
+
+class Search:
+    def __init__(
+        self, claim: Claim, players: Players, seed: int, effort: float, show: Callable[..., None]
+    ) -> None:
+        self._claim, self._players, self._seed, self._show = claim, players, seed, show
+        self._space: SearchSpace = claim.space.made
+        self._rng = stream(root_key(seed, "search"))
+        self._allowance, self._work = effort * WORK, 0.0
+        self._samples = "sample" in traits_of(claim.strategy.made).access
+        self._most_trials = min(4096, max(256, int(40 / max(claim.level, 1e-9))))
+        self._attempts = 0
+        self._cleared: set[str] = set()  # suspects that fresh trials did not convict
+        self._stage = "searching"
+        self.scores: dict[str, Score] = {}
+        self.set_aside: Counter[str] = Counter()
+        self.stalls: list[Score] = []
+        self.fault = ""
+        #: The refutation, or in the end the candidate that came closest to one.
+        self.best: Measured | None = None
+
+    def run(self) -> None:
+        n = min(self._claim.n, self._space.max_n)
+        while not self.best and (suspect := self._hunt(n, self._allowance)):
+            self._convict(suspect)
+        if not self.best:
+            if not (closest := self.closest()):
+                reasons = [*self.set_aside, f"the search space drew none with n ≤ {n}"]
+                raise InputError(f"no candidate could be played: {reasons[0]}")
+            self.best = self._confirm(closest)
+        if not self.best or self.best.low <= self._claim.level:
+            return
+        self._stage, until = "shrinking", self._work + max(self._allowance, WORK / 10) / 2
+        suspect = self.best.score
+        while suspect:
+            steps = self._shrink(suspect, until)
+            # A step may have passed by luck. Then go back, ever further.
+            any(self._convict(steps[-(1 << k)]) for k in range(len(steps).bit_length()))
+            # Shrinking finds a local minimum, and another shape may be smaller still.
+            n = self.best.score.n - 1
+            suspect = self._hunt(n, min(until, self._work + self._allowance / 10)) if n else None
+
+    def closest(self) -> Score | None:
+        def nearness(score: Score) -> tuple[Any, ...]:
+            return score.errors and _bound(score, -1), score.signals[1:2], score.signals[0]
+
+        played = (s for s in self.scores.values() if self._is_usable(s, self._claim.n))
+        return max(played, key=nearness, default=None)
+
+    def _is_usable(self, score: Score, n: int) -> bool:
+        return bool(score.trials) and not score.set_aside and score.n <= n
+
+    def _is_suspect(self, score: Score) -> bool:
+        is_wrong = score.errors > 0 and _bound(score, -1.5) > self._claim.level
+        return is_wrong and score.candidate not in self._cleared
+
+    def _hunt(self, n: int, until: float) -> Score | None:
+        """A candidate of size at most n that seems to err too often, if the work finds one."""
+        erring = [s for s in self.scores.values() if s.errors and self._is_usable(s, n)]
+        elites: dict[tuple[int, int], Score] = {}  # by signal and by size, to keep them varied
+        reach, size, idle = min(n, 8), _AUDITED, 0
+        while self._work < until and idle < 20 and len(self.stalls) < _MOST_STALLS:
+            erring = sorted(erring, key=lambda score: -_bound(score, -1))[: 4 * _ROUND]
+            if suspects := [s for s in erring if self._is_usable(s, n) and self._is_suspect(s)]:
+                return min(suspects, key=lambda score: score.n)
+            bar = min([self._claim.level, *(_bound(s, -1) for s in erring[:1])])
+            hopeful = [s for s in erring if self._is_open(s) and _bound(s, 1) > bar]
+            hopeful = sorted(hopeful, key=lambda score: -_bound(score, 1))[: size // 4]
+            started = self._work
+            offers = [self._offer(reach, erring[:_LEADERS], elites) for _ in range(size)]
+            batch = [s for s in dict.fromkeys(hopeful + offers) if self._is_open(s)]
+            self._play(batch)
+            for score in batch:
+                if score.set_aside == TOO_COSTLY:
+                    n = max(1, min(n, score.n // 2))
+                if self._is_usable(score, n):
+                    erring += [score] * (score.errors > 0 and score not in erring)
+                    for signal, value in enumerate(score.signals):
+                        cell = signal, score.n.bit_length()
+                        if cell not in elites or value >= elites[cell].signals[signal]:
+                            elites[cell] = score
+            # Small instances come first. Where trials are costly, rounds are short.
+            reach, idle = min(n, reach * 4), 0 if batch else idle + 1
+            affordable = size * self._allowance / 40 / (self._work - started)
+            size = int(max(4, min(_ROUND, 2 * size, affordable)))
+        return None
+
+    def _offer(self, n: int, leaders: list[Score], elites: dict[Any, Score]) -> Score:
+        rng = self._rng
+        size = pick(rng, [n, int(rng.integers(n)) + 1, round(n ** rng.random())])
+        alike = [score for score in elites.values() if size / 2 < score.n <= size * 2]
+        with users_code("the search space"):
+            if not (parents := pick(rng, [[], [], alike, leaders, leaders or alike])):
+                return self._score_of(self._space.draw(rng, size))
+            text = pick(rng, parents).candidate
+            for _ in range(pick(rng, [1, 1, 2, 4])):
+                text = _as_json(self._space.mutate(json.loads(text), rng, n))
+            return self._score_of(json.loads(text))
+
+    def _score_of(self, candidate: Any) -> Score:
+        text = _as_json(candidate)
+        self._work += _OFFER_WORK + len(text) // 4
+        return self.scores.setdefault(text, Score(text))
+
+    def _is_open(self, score: Score) -> bool:
+        """Whether more trials could say more."""
+        return not (score.is_fixed or score.set_aside or score.trials >= self._most_trials)
+
+    def _task(self, score: Score) -> Task:
+        trials = range(score.trials, 2 * score.trials or 2)
+        # A lawful strategy's passes can differ only in their samples.
+        passes = 2 if self._samples or self.fault else 1
+        # State shows best before any trial has filled it.
+        audit = not self.fault and len(self.scores) <= 3 * _AUDITED
+        most_work = max(WORK, self._allowance) / 10
+        root = root_key(self._seed, score.candidate)
+        return Task(score.candidate, root, trials, passes, most_work, audit)
+
+    def _play(self, scores: list[Score], tasks: Iterable[Task] = ()) -> None:
+        played = self._players.play(list(tasks or map(self._task, scores)))
+        for score, more in zip(scores, played, strict=True):
+            score.add(more)
+            self._work += more.work
+            self.fault = self.fault or more.fault
+            self.set_aside.update([more.set_aside] if more.set_aside else [])
+            self.stalls += [more] * more.stalled
+            self._show(self._stage, min(1, self._work / self._allowance), len(self.scores))
+            if more.stalled and len(self.stalls) >= _MOST_STALLS:
+                break
+
+    def _shrink(self, score: Score, until: float) -> list[Score]:
+        """Ever simpler candidates that still seem to err too often."""
+        steps, place, is_whole_lap = [score], 0, True
+        while self._work < until and len(self.stalls) < _MOST_STALLS:
+            with users_code("the search space"):
+                offers = islice(self._space.simpler(json.loads(score.candidate)), place, None)
+                for offer in map(self._score_of, offers):
+                    is_new = all(offer.candidate != step.candidate for step in steps)
+                    if self._work >= until or (is_new and self._still_errs(offer, score.n)):
+                        break
+                    place += 1
+                else:
+                    if is_whole_lap:
+                        break
+                    place, is_whole_lap = 0, True
+                    continue
+            if self._work < until:
+                steps.append(score := offer)
+                is_whole_lap = place == 0  # go on from here, since earlier offers just failed
+        return steps
+
+    def _still_errs(self, score: Score, n: int) -> bool:
+        while self._is_open(score) and not self._is_suspect(score):
+            if len(self.stalls) >= _MOST_STALLS:
+                break
+            if score.trials >= 4 and _bound(score, 0.5) <= self._claim.level:
+                break
+            self._play([score])
+        return self._is_usable(score, n) and self._is_suspect(score)
+
+    def _convict(self, suspect: Score) -> bool:
+        if self.best and self.best.score.candidate == suspect.candidate:
+            return True
+        measured = self._confirm(suspect)
+        if measured and measured.low > self._claim.level:
+            self.best = measured
+            return True
+        self._cleared.add(suspect.candidate)
+        return False
+
+    def _confirm(self, suspect: Score) -> Measured | None:
+        self._attempts += 1
+        risk = RISK / (self._attempts * (self._attempts + 1)) / len(_LOOKS)
+        fresh, level = Score(suspect.candidate), self._claim.level
+        root = root_key(self._seed, f"confirmation {self._attempts}")
+        task = Task(suspect.candidate, root, range(0), 2, inf, is_confirmation=True)
+        for look in _LOOKS:
+            trials = range(fresh.trials, look)
+            self._play([fresh], [replace(task, trials=trials, audit=not fresh.trials)])
+            if fresh.set_aside:
+                return None
+            low, high = interval(fresh.errors, fresh.trials, risk)
+            is_hopeless = high <= level or (look >= 128 and fresh.errors <= level * look)
+            if low > level or is_hopeless or fresh.work > max(WORK, self._allowance) / 4:
+                break
+        return Measured(fresh, low, high)
+
+
+def _as_json(candidate: Any) -> str:
+    try:
+        return json.dumps(candidate, separators=(",", ":"), default=lambda array: array.tolist())
+    except (AttributeError, TypeError):
+        kinds = "numbers, text, lists and dicts"
+        raise InputError(f"a candidate must be made of {kinds}, but got {candidate!r}") from None
