@@ -50,7 +50,7 @@ class _Knapsacks(SearchSpace):
         uniform, base = rng.integers(1, top + 1, k), rng.integers(1, top + 1)
         spread = np.rint(top ** rng.random(k))
         kinds = [uniform, uniform, spread, np.full(k, base), base + np.arange(k)]
-        kinds += [base + rng.integers(3, size=k), rng.choice([1, base, top], k)]
+        kinds += [base + rng.integers(3, size=k), rng.choice(np.array([1, base, top]), k)]
         return pick(rng, kinds) * (rng.random(k) >= pick(rng, [0, 0, 0, 0.1, 0.5]))
 
     def draw(self, rng: Generator, n: int) -> Candidate:
@@ -92,7 +92,7 @@ class _Knapsacks(SearchSpace):
                 capacity *= factor
         groups = np.rint(groups.clip(0, max(n, self.largest)))
         if (size := groups[:, COUNT].sum()) > n:
-            groups[:, COUNT] = np.ceil(groups[:, COUNT] * max(1, n - len(groups)) / size)
+            groups[:, COUNT] = np.diff(np.rint(groups[:, COUNT].cumsum() * n / size), prepend=0)
         in_step = capacity * _total_weight(groups) / max(1, before)
         return self._lawful(groups, pick(rng, [capacity, in_step, _capacity(groups, rng)]))
 
@@ -103,7 +103,9 @@ class _Knapsacks(SearchSpace):
             # The capacity stays, keeps its share of the weight, or keeps its distance from it.
             after = _total_weight(changed)
             rooms = [capacity, capacity * after / max(1, before), capacity + after - before]
-            for room in rooms + (_rounder(capacity) if changed is groups else []):
+            for room in dict.fromkeys(
+                map(round, _rounder(capacity) if changed is groups else rooms)
+            ):
                 if _complexity(offer := self._lawful(changed, room)) < complexity:
                     yield offer
 
@@ -194,7 +196,7 @@ def _capacity(groups: Any, rng: Generator) -> float:
 def _rounder(number: int) -> list[float]:
     unit = 10 ** (len(str(number)) - 1)
     near = [number // unit * unit, (number // unit + 1) * unit, round(number, -1), number - unit]
-    return [0, 1, unit // 10, unit, number // 2, *near, number - max(1, unit // 10), number - 1]
+    return [1, unit // 10, unit, number // 2, *near, number - max(1, unit // 10), number - 1]
 
 
 def _complexity(candidate: Candidate) -> tuple[int, ...]:
@@ -219,11 +221,14 @@ def _simpler_groups(groups: Any) -> Iterator[Any]:
         for shift in range(1, count.bit_length()):
             yield replaced(row, COUNT, count - (count >> shift))
     for column in (PROFIT, WEIGHT):
-        for divisor in (10**12, 1000, 10, 3, 2):
+        yield replaced(everyone, column, 1)
+        yield replaced(everyone, column, 1 + np.unique(groups[:, column], return_inverse=True)[1])
+        for divisor in (1000, 10, 3, 2):
             yield replaced(everyone, column, np.ceil(groups[:, column] / divisor))
     yield groups
     for row, group in enumerate(groups):
         for beside in (row - 1, (row + 1) % len(groups)):
             yield replaced(row, [PROFIT, WEIGHT], groups[beside, PROFIT:])
         for column in (PROFIT, WEIGHT):
-            yield from (replaced(row, column, value) for value in _rounder(int(group[column])))
+            for value in dict.fromkeys(_rounder(int(group[column]))):
+                yield replaced(row, column, value)

@@ -7,6 +7,7 @@ import threading
 from collections.abc import Iterator
 from concurrent.futures import BrokenExecutor, Future
 from contextlib import contextmanager, redirect_stdout
+from math import inf
 from typing import Any
 
 from lcasim.plugins.finder import users_code
@@ -26,7 +27,7 @@ class _Stalled(BaseException):
 class _Player:
     def __init__(self, space: Any, strategy: Any, budget: int, patience: float) -> None:
         self._setup, self._patience = (space, strategy, budget), patience
-        self._ticks, self._has_stalled = 0, False
+        self._ticks, self._allowed, self._has_stalled = 0, inf, False
 
     def play(self, tasks: list[Task], is_worker: bool = False) -> list[Score]:
         # What a strategy prints in a million runs would bury the result.
@@ -34,18 +35,20 @@ class _Player:
             return [self._play(task) for task in tasks]
 
     def _play(self, task: Task) -> Score:
+        trials = Trials(*self._setup, task, self._beat)
         # One stall makes more likely, and the search cannot wait so long for each.
-        self._allowed = 1 if self._has_stalled and not task.is_confirmation else _TICKS
-        self._beat()
-        score = Score(task.candidate)
+        ticks = 1 if self._has_stalled and not task.is_confirmation else _TICKS
         try:
-            score = (trials := Trials(*self._setup, task, self._beat)).score
+            self._ticks, self._allowed = 0, ticks
             trials.play_task()
         except _Stalled as error:
-            seconds = self._patience * self._allowed / _TICKS
-            score.set_aside = f"a run did not return within {seconds:g} s{place_of(error)}"
-            score.stalled = self._has_stalled = True
-        return score
+            self._beat()
+            seconds = self._patience * ticks / _TICKS
+            trials.score.set_aside = f"a run did not return within {seconds:g} s{place_of(error)}"
+            trials.score.stalled = self._has_stalled = True
+        finally:
+            self._allowed = inf
+        return trials.score
 
     def _beat(self) -> None:
         self._ticks = 0
@@ -57,7 +60,7 @@ class _Player:
             if self._ticks > self._allowed:
                 raise _Stalled
             if is_worker:  # the last resort, for a loop in C or one that catches everything
-                faulthandler.dump_traceback_later(2 * self._patience, exit=True, file=void)
+                faulthandler.dump_traceback_later(self._patience + 5, exit=True, file=void)
 
         if (
             not hasattr(signal, "setitimer")
@@ -65,7 +68,7 @@ class _Player:
         ):
             yield
             return
-        self._ticks, self._allowed, period = 0, _TICKS, self._patience / _TICKS
+        period = self._patience / _TICKS
         tick()
         handler = signal.signal(signal.SIGALRM, tick)
         timer = signal.setitimer(signal.ITIMER_REAL, period, period)

@@ -14,12 +14,12 @@ import numpy as np
 from numpy.random import Generator
 
 from lcasim.audit import passive
-from lcasim.model.adversary import OVER_BUDGET, Case
-from lcasim.model.errors import CannotRun, InputError, TrialError
+from lcasim.model.adversary import Case, Verdict
+from lcasim.model.errors import CannotRun, TrialError, user_traceback
 from lcasim.model.oracle import Instance
 from lcasim.model.randomness import TrialSeed
 from lcasim.model.space import SearchSpace
-from lcasim.model.trial import OVERRAN, Simulator
+from lcasim.model.trial import OVERRAN, Simulator, listed
 from lcasim.plugins.finder import users_code
 from lcasim.plugins.inputs import is_local_path
 
@@ -106,13 +106,13 @@ class Trials(Simulator):
         super().__init__(adversary, strategy, budget, task.root, task.passes)
         self._space, self._task, self._beat = space, task, beat
 
-    def play_task(self) -> Score:
+    def play_task(self) -> None:
         score, task = self.score, self._task
         try:
             if reason := self.adversary.refuses(self.access):
                 raise CannotRun(reason)
             if task.audit:
-                score.fault = passive.strategy_fault(self, range(4), 0.1) or ""
+                score.fault = passive.strategy_fault(self, range(4), 0.05) or ""
             for trial in task.trials:
                 self._work_limit = score.work + task.most_work
                 score.work += _TRIAL_WORK
@@ -125,7 +125,6 @@ class Trials(Simulator):
                     break
         except (CannotRun, MemoryError) as error:
             score.set_aside = str(error) or "it ran out of memory"
-        return score
 
     def run(self, instance: Instance, query: Any, seed: TrialSeed, number: int) -> Any:
         self._beat()
@@ -149,45 +148,39 @@ class Trials(Simulator):
         """The kind of failure and its story, if the trial fails."""
         with users_code("the search space's adversary"):
             case = self.draw(seed)
-        judged: list[Any] = []
+            queries = listed(case.queries) if self.adversary.whole else case.queries
+        wrong: list[str] = []
 
-        def judge(instance: Any, answers: Any) -> Any:
+        def judge(instance: Any, answers: Any) -> Verdict:
+            self._beat()
             try:
-                judged.append(ruling := case.judge(instance, answers))
+                ruling = case.judge(instance, answers)
+                verdict = ruling if isinstance(ruling, Verdict) else Verdict(ruling)
                 self.score.note_signals([0, *map(float, self._space.closeness(instance, answers))])
             except (CannotRun, MemoryError):
                 raise
-            except Exception:
-                with users_code("the search space's judge"):  # no failure of the strategy's
-                    raise
-            self._answers = self._answers if not all(judged[:-1]) else answers
-            return ruling
+            except Exception as error:  # no failure of the strategy's
+                raise TrialError("The search space raised.", 0, user_traceback(error)) from error
+            if not verdict:
+                wrong.append((verdict.reason or "the judge ruled against it") + _told(answers))
+            return verdict
 
-        self._query = self._answers = None
-        watched, differing = Case(case.instance, case.queries, judge), 0
+        self._query, watched = None, Case(case.instance, queries, judge)
         try:
             if self.adversary.whole:
-                outcome = self.solve_whole(watched, seed)
-                verdicts, differing = outcome.verdicts, len(outcome.differing)
+                right = self.solve_whole(watched, seed).right
             else:
-                verdicts = [self.ask(watched, seed)]
+                right = self.ask(watched, seed).right
         except _Overran:
             return "over budget", f"{self._run_name()} went over its budget of {self.budget:,}"
-        except (CannotRun, MemoryError, InputError, TrialError):
+        except (CannotRun, MemoryError, TrialError):
             raise
         except (Exception, SystemExit) as error:
             raised = f"{self._run_name()} raised {type(error).__name__}{place_of(error)}"
             return "exception", f"{raised}: {error}".removesuffix(": ")
-        for verdict in verdicts:
-            if not verdict and verdict is not OVER_BUDGET:
-                reason = verdict.reason or "the judge ruled against the answers"
-                return "wrong", reason + _told(self._answers)
-        if differing:
-            return (
-                "inconsistent",
-                f"two passes with one shared seed differ on {differing:,} queries",
-            )
-        return None
+        if wrong:
+            return "wrong", wrong[0]
+        return None if right else ("inconsistent", "two runs gave one query different answers")
 
     def _run_name(self) -> str:
         return "the plan" if self._query is None else f"the run for query {self._query}"
@@ -195,9 +188,8 @@ class Trials(Simulator):
 
 def place_of(error: BaseException) -> str:
     """The last line of a user's own file that the traceback passes through."""
-    package = os.path.dirname(os.path.dirname(__file__)) + os.sep
     for frame in reversed(extract_tb(error.__traceback__)):
-        if is_local_path(frame.filename) and not frame.filename.startswith(package):
+        if is_local_path(frame.filename):
             return f" ({os.path.basename(frame.filename)}, line {frame.lineno})"
     return ""
 
@@ -206,7 +198,7 @@ def _told(answers: Any) -> str:
     short = reprlib.Repr()
     short.maxlist = short.maxdict = 50
     if not isinstance(answers, np.ndarray):
-        return "" if answers is None else f". The answers were {short.repr(answers)}"
+        return f". The answers were {short.repr(answers)}"
     if answers.dtype != bool:
         return f". The answers were {short.repr(dict(enumerate(answers[:51].tolist())))}"
     yes = short.repr(np.flatnonzero(answers)[:51].tolist())[1:-1]

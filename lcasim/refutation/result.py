@@ -18,7 +18,7 @@ from lcasim.refutation import saved
 from lcasim.refutation.claim import Claim
 from lcasim.refutation.players import Players
 from lcasim.refutation.playing import Score
-from lcasim.refutation.search import Search
+from lcasim.refutation.search import MOST_STALLS, Search
 from lcasim.sweep.workers import Backend
 
 _MOST_LINES = 66
@@ -80,7 +80,7 @@ def refute(
         bar.set_description_str(f"{stage}, {candidates:,} candidates", refresh=False)
         bar.update(done - bar.n)
 
-    with bar, closing(Players(claim, backend, min(patience, 1e6))) as players:
+    with bar, closing(Players(claim, backend, min(max(patience, 0.1), 1e6))) as players:
         search = Search(claim, players, seed, effort, show)
         try:
             search.run()
@@ -131,6 +131,7 @@ def _fill_in(found: Refutation, claim: Claim, search: Search) -> None:
             low, high = floor(best.low * 1e4) / 1e4, ceil(best.high * 1e4) / 1e4
             parts[-1] += f"\nIts error is {found.error:.3g}, within [{low:g}, {high:g}] at 95% "
             parts[-1] += f"confidence: {failed} fresh trials failed{f' ({kinds})' * bool(kinds)}."
+            parts[-1] += "\nThey used no randomness, so every trial goes so." * score.is_fixed
         else:
             parts[-1] += f"\nIt failed {failed} trials of the search. No fresh trial confirms that."
     found.text = "\n\n".join(parts)
@@ -141,10 +142,11 @@ def _fill_in(found: Refutation, claim: Claim, search: Search) -> None:
             f"this strategy is no LCA, so the result may not repeat. It {search.fault}"
         )
     if search.stalls:
+        ended = ", which ended the search early" * (len(search.stalls) >= MOST_STALLS)
         first = min(search.stalls, key=lambda score: len(score.candidate))
         found.warnings.append(
-            f"{len(search.stalls)} candidates got no verdict. If the strategy is only slow, give "
-            f"it more --patience. On this one, {first.set_aside}:\n\n{drawn(first)}"
+            f"{len(search.stalls)} candidates got no verdict{ended}. If the strategy is only slow, "
+            f"give it more --patience. On this one, {first.set_aside}:\n\n{drawn(first)}"
         )
     stalls = {score.set_aside for score in search.stalls}
     for reason, count in search.set_aside.most_common(3):

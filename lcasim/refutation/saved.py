@@ -92,9 +92,11 @@ def _earlier(folder: Path) -> dict[str, Any]:
     """What an earlier search saved here. Any other worst.* is the user's, as is an edited one."""
     saved: dict[str, Any] = {}
     ours = {}
-    with suppress(OSError, ValueError, KeyError, TypeError):
+    with suppress(OSError, ValueError, LookupError, TypeError, AttributeError):
         saved = json.loads((folder / "worst.json").read_bytes())
-        ours = saved["digests"] | {"worst.json": _digest((folder / "worst.json").read_bytes())}
+        digests = saved.pop("digests")
+        if digests["worst.json"] == _digest(json.dumps(saved)):
+            ours = digests | {"worst.json": _digest((folder / "worst.json").read_bytes())}
     for path in sorted(folder.glob("worst.*")):
         if not path.is_file() or ours.get(path.name) != _digest(path.read_bytes()):
             raise InputError(f"{path} is not as `lcasim refute` wrote it. Choose another folder.")
@@ -130,6 +132,7 @@ def write(claim: Claim, candidate: Any, refuted: bool, seed: int, folder: Path) 
     contents["worst.toml"] = _CONFIG.format(title=title, seed=seed, strategy=strategy, claim=claim)
     problem, params = _entry(claim.space, folder)
     saved = {"problem": problem, "params": params, "instance": candidate, "refuted": refuted}
+    contents["worst.json"] = json.dumps(saved)
     digests = {name: _digest(content) for name, content in contents.items()}
     contents["worst.json"] = json.dumps(saved | {"digests": digests}) + "\n"
     for name, content in contents.items():

@@ -23,9 +23,9 @@ from lcasim.refutation.players import Players
 from lcasim.refutation.playing import TOO_COSTLY, Score, Task
 from lcasim.statistics.intervals import RISK, interval
 
-WORK = 40_000_000  # at an effort of 1
+WORK = 25_000_000  # at an effort of 1
 _OFFER_WORK = 300  # to make a candidate, even one that was seen before
-_MOST_STALLS = 25
+MOST_STALLS = 25
 _LOOKS = [16 << doubling for doubling in range(11)]
 _ROUND, _LEADERS, _AUDITED = 64, 6, 8
 
@@ -86,7 +86,7 @@ class Search:
             any(self._convict(steps[-(1 << k)]) for k in range(len(steps).bit_length()))
             # Shrinking finds a local minimum, and another shape may be smaller still.
             n = self.best.score.n - 1
-            suspect = self._hunt(n, min(until, self._work + self._allowance / 10)) if n else None
+            suspect = self._hunt(n, min(until, self._work + self._allowance * min(n, 10) / 100))
 
     def closest(self) -> Score | None:
         def nearness(score: Score) -> tuple[Any, ...]:
@@ -107,7 +107,7 @@ class Search:
         erring = [s for s in self.scores.values() if s.errors and self._is_usable(s, n)]
         elites: dict[tuple[int, int], Score] = {}  # by signal and by size, to keep them varied
         reach, size, idle = min(n, 8), _AUDITED, 0
-        while self._work < until and idle < 20 and len(self.stalls) < _MOST_STALLS:
+        while self._work < until and idle < 20 and len(self.stalls) < MOST_STALLS:
             erring = sorted(erring, key=lambda score: -_bound(score, -1))[: 4 * _ROUND]
             if suspects := [s for s in erring if self._is_usable(s, n) and self._is_suspect(s)]:
                 return min(suspects, key=lambda score: score.n)
@@ -154,14 +154,17 @@ class Search:
         """Whether more trials could say more."""
         return not (score.is_fixed or score.set_aside or score.trials >= self._most_trials)
 
+    def _is_in_doubt(self) -> bool:
+        return not (self.fault or self._claim.strategy.is_built_in)
+
     def _task(self, score: Score) -> Task:
         trials = range(score.trials, 2 * score.trials or 2)
         # A lawful strategy's passes can differ only in their samples.
         passes = 2 if self._samples or self.fault else 1
-        # State shows best before any trial has filled it.
-        audit = not self.fault and len(self.scores) <= 3 * _AUDITED
-        most_work = max(WORK, self._allowance) / 10
         root = root_key(self._seed, score.candidate)
+        # State shows best before any trial has filled it. Later, one candidate in 256 is checked.
+        audit = self._is_in_doubt() and (len(self.scores) <= _AUDITED or not root[0])
+        most_work = max(WORK, self._allowance) / 5
         return Task(score.candidate, root, trials, passes, most_work, audit)
 
     def _play(self, scores: list[Score], tasks: Iterable[Task] = ()) -> None:
@@ -170,16 +173,18 @@ class Search:
             score.add(more)
             self._work += more.work
             self.fault = self.fault or more.fault
+            score.is_fixed &= not self.fault
             self.set_aside.update([more.set_aside] if more.set_aside else [])
             self.stalls += [more] * more.stalled
             self._show(self._stage, min(1, self._work / self._allowance), len(self.scores))
-            if more.stalled and len(self.stalls) >= _MOST_STALLS:
+            if more.stalled and len(self.stalls) >= MOST_STALLS:
                 break
 
     def _shrink(self, score: Score, until: float) -> list[Score]:
         """Ever simpler candidates that still seem to err too often."""
         steps, place, is_whole_lap = [score], 0, True
-        while self._work < until and len(self.stalls) < _MOST_STALLS:
+        while self._work < until and len(self.stalls) < MOST_STALLS:
+            self._work += place * _OFFER_WORK / 10  # those passed over are made too
             with users_code("the search space"):
                 offers = islice(self._space.simpler(json.loads(score.candidate)), place, None)
                 for offer in map(self._score_of, offers):
@@ -199,7 +204,7 @@ class Search:
 
     def _still_errs(self, score: Score, n: int) -> bool:
         while self._is_open(score) and not self._is_suspect(score):
-            if len(self.stalls) >= _MOST_STALLS:
+            if len(self.stalls) >= MOST_STALLS:
                 break
             if score.trials >= 4 and _bound(score, 0.5) <= self._claim.level:
                 break
@@ -224,7 +229,10 @@ class Search:
         task = Task(suspect.candidate, root, range(0), 2, inf, is_confirmation=True)
         for look in _LOOKS:
             trials = range(fresh.trials, look)
-            self._play([fresh], [replace(task, trials=trials, audit=not fresh.trials)])
+            self._play(
+                [fresh],
+                [replace(task, trials=trials, audit=not fresh.trials and self._is_in_doubt())],
+            )
             if fresh.set_aside:
                 return None
             low, high = interval(fresh.errors, fresh.trials, risk)
