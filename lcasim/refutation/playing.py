@@ -23,7 +23,7 @@ from lcasim.model.trial import OVERRAN, Simulator, listed
 from lcasim.plugins.finder import users_code
 from lcasim.plugins.inputs import is_local_path
 
-# Work is counted, and never timed, so that a seed repeats. A unit is about that of one probe.
+# Work is counted, and never timed, so that a seed repeats. A probe or a hash counts 2.
 _TRIAL_WORK, _RUN_WORK, _PLAN_WORK, _MOST_CALL_WORK = 400, 20, 3000, 100_000
 TOO_COSTLY = "a trial takes too much work"
 
@@ -53,6 +53,7 @@ class Score:
     signals: list[float] = field(default_factory=list)
     work: int = 0
     is_fixed: bool = False  # no randomness was used, so every trial goes the same way
+    has_samples: bool = False
     set_aside: str = ""  # why it cannot be played
     stalled: bool = False
     fault: str = ""  # how the strategy is no LCA
@@ -65,7 +66,8 @@ class Score:
         self.signals = [max(pair) for pair in zip_longest(self.signals, signals, fillvalue=0)]
 
     def add(self, more: "Score") -> None:
-        self.n, self.is_fixed, self.set_aside = more.n, more.is_fixed, more.set_aside
+        self.n, self.is_fixed = more.n, more.is_fixed
+        self.set_aside = self.set_aside or more.set_aside
         self.trials += more.trials
         self.work += more.work
         self.failures += more.failures
@@ -76,7 +78,8 @@ class Score:
 class _Seed(TrialSeed):
     """Notices whether the adversary or the strategy used any randomness."""
 
-    was_read = False
+    was_read = has_samples = False
+    hashes = 0
 
     def instance(self) -> Generator:
         self._given = super().instance()
@@ -84,7 +87,12 @@ class _Seed(TrialSeed):
 
     def _derived(self, purpose: bytes) -> bytes:
         self.was_read = True
+        self.has_samples |= purpose.startswith(b"samples")
         return super()._derived(purpose)
+
+    def hash_one(self, index: int, label: str) -> float:
+        self.hashes += 1
+        return super().hash_one(index, label)
 
     def was_used(self) -> bool:
         return self.was_read or self._given.random() != super().instance().random()
@@ -120,6 +128,8 @@ class Trials(Simulator):
                     score.failures[failure[0]] += 1
                     score.examples.setdefault(*failure)
                 score.trials += 1
+                score.work += 2 * seed.hashes
+                score.has_samples |= seed.has_samples
                 score.is_fixed = not seed.was_used()
                 if score.is_fixed and not task.is_confirmation:
                     break
@@ -136,7 +146,7 @@ class Trials(Simulator):
             cost = max(self._runs_by_cost, default=0)
             score.signals[0] = max(score.signals[0], cost)
             # Samples come in bulk, at a price that stops growing near n.
-            work = min(cost, instance.n // 3 if "sample" in self.access else _MOST_CALL_WORK)
+            work = min(2 * cost, instance.n // 3 if "sample" in self.access else _MOST_CALL_WORK)
             score.work += work + (_PLAN_WORK if self.is_planner else _RUN_WORK)
         if answer is OVERRAN:
             raise _Overran

@@ -7,7 +7,7 @@ RISK/(k(k + 1)), shared equally among its looks, so all the attempts together ha
 
 import json
 from collections import Counter
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from itertools import islice
 from math import inf, sqrt
@@ -23,7 +23,7 @@ from lcasim.refutation.players import Players
 from lcasim.refutation.playing import TOO_COSTLY, Score, Task
 from lcasim.statistics.intervals import RISK, interval
 
-WORK = 25_000_000  # at an effort of 1
+WORK = 30_000_000  # at an effort of 1
 _OFFER_WORK = 300  # to make a candidate, even one that was seen before
 MOST_STALLS = 25
 _LOOKS = [16 << doubling for doubling in range(11)]
@@ -55,7 +55,7 @@ class Search:
         self._space: SearchSpace = claim.space.made
         self._rng = stream(root_key(seed, "search"))
         self._allowance, self._work = effort * WORK, 0.0
-        self._samples = "sample" in traits_of(claim.strategy.made).access
+        self._passes = 2 if "sample" in traits_of(claim.strategy.made).access else 1
         self._most_trials = min(4096, max(256, int(40 / max(claim.level, 1e-9))))
         self._attempts = 0
         self._cleared: set[str] = set()  # suspects that fresh trials did not convict
@@ -78,15 +78,20 @@ class Search:
             self.best = self._confirm(closest)
         if not self.best or self.best.low <= self._claim.level:
             return
-        self._stage, until = "shrinking", self._work + max(self._allowance, WORK / 10) / 2
+        self._stage, until = "shrinking", self._work + max(self._allowance * 2 / 3, WORK / 20)
         suspect = self.best.score
         while suspect:
-            steps = self._shrink(suspect, until)
+            steps = self._shrink(suspect, (self._work + until) / 2)
             # A step may have passed by luck. Then go back, ever further.
             any(self._convict(steps[-(1 << k)]) for k in range(len(steps).bit_length()))
             # Shrinking finds a local minimum, and another shape may be smaller still.
-            n = self.best.score.n - 1
-            suspect = self._hunt(n, min(until, self._work + self._allowance * min(n, 10) / 100))
+            n = self.best.score.n
+            for smaller in (n * 2 // 3, n - 1):
+                work = (
+                    self._allowance * min(smaller, 10) / (200 if self.best.score.is_fixed else 50)
+                )
+                if suspect := self._hunt(smaller, min(until, self._work + work)):
+                    break
 
     def closest(self) -> Score | None:
         def nearness(score: Score) -> tuple[Any, ...]:
@@ -98,40 +103,49 @@ class Search:
     def _is_usable(self, score: Score, n: int) -> bool:
         return bool(score.trials) and not score.set_aside and score.n <= n
 
-    def _is_suspect(self, score: Score) -> bool:
-        is_wrong = score.errors > 0 and _bound(score, -1.5) > self._claim.level
-        return is_wrong and score.candidate not in self._cleared
+    def _is_suspect(self, score: Score, margin: float = 0) -> bool:
+        bar = self._claim.level + margin * (1 - self._claim.level)
+        return (
+            score.errors > 0 and _bound(score, -1.5) > bar and score.candidate not in self._cleared
+        )
 
     def _hunt(self, n: int, until: float) -> Score | None:
         """A candidate of size at most n that seems to err too often, if the work finds one."""
-        erring = [s for s in self.scores.values() if s.errors and self._is_usable(s, n)]
+        erring = [s for s in self.scores.values() if s.errors]
         elites: dict[tuple[int, int], Score] = {}  # by signal and by size, to keep them varied
-        reach, size, idle = min(n, 8), _AUDITED, 0
-        while self._work < until and idle < 20 and len(self.stalls) < MOST_STALLS:
-            erring = sorted(erring, key=lambda score: -_bound(score, -1))[: 4 * _ROUND]
-            if suspects := [s for s in erring if self._is_usable(s, n) and self._is_suspect(s)]:
-                return min(suspects, key=lambda score: score.n)
+        reach, size, idle, halfway = min(n, 8), _AUDITED, 0, (self._work + until) / 2
+        while True:
+            usable = (score for score in erring if self._is_usable(score, n))
+            erring = sorted(usable, key=lambda score: -_bound(score, -1))[: 4 * _ROUND]
+            is_over = self._is_spent(until) or idle == 20
+            # An error just above the level is slow to confirm and to shrink, so try for more.
+            margin = 0 if is_over or self._work > halfway else 0.25
+            suspects = [score for score in erring if self._is_suspect(score, margin)]
+            if suspects or is_over:
+                return min(suspects, key=lambda score: score.n, default=None)
             bar = min([self._claim.level, *(_bound(s, -1) for s in erring[:1])])
             hopeful = [s for s in erring if self._is_open(s) and _bound(s, 1) > bar]
-            hopeful = sorted(hopeful, key=lambda score: -_bound(score, 1))[: size // 4]
-            started = self._work
-            offers = [self._offer(reach, erring[:_LEADERS], elites) for _ in range(size)]
+            hopeful = sorted(hopeful, key=lambda score: -_bound(score, 0))[: size // 4]
+            started, leaders = self._work, erring[:_LEADERS]
+            leaders += [self.best.score] if self.best else []
+            offers = [self._offer(reach, leaders, elites) for _ in range(size)]
             batch = [s for s in dict.fromkeys(hopeful + offers) if self._is_open(s)]
             self._play(batch)
             for score in batch:
                 if score.set_aside == TOO_COSTLY:
                     n = max(1, min(n, score.n // 2))
-                if self._is_usable(score, n):
-                    erring += [score] * (score.errors > 0 and score not in erring)
-                    for signal, value in enumerate(score.signals):
-                        cell = signal, score.n.bit_length()
-                        if cell not in elites or value >= elites[cell].signals[signal]:
-                            elites[cell] = score
+                erring += [score] * (score.errors > 0 and score not in erring)
+                for signal, value in enumerate(score.signals if self._is_usable(score, n) else ()):
+                    cell = signal, score.n.bit_length()
+                    if cell not in elites or value >= elites[cell].signals[signal]:
+                        elites[cell] = score
             # Small instances come first. Where trials are costly, rounds are short.
             reach, idle = min(n, reach * 4), 0 if batch else idle + 1
             affordable = size * self._allowance / 40 / (self._work - started)
             size = int(max(4, min(_ROUND, 2 * size, affordable)))
-        return None
+
+    def _is_spent(self, until: float) -> bool:
+        return self._work >= until or len(self.stalls) >= MOST_STALLS
 
     def _offer(self, n: int, leaders: list[Score], elites: dict[Any, Score]) -> Score:
         rng = self._rng
@@ -158,58 +172,73 @@ class Search:
         return not (self.fault or self._claim.strategy.is_built_in)
 
     def _task(self, score: Score) -> Task:
-        trials = range(score.trials, 2 * score.trials or 2)
-        # A lawful strategy's passes can differ only in their samples.
-        passes = 2 if self._samples or self.fault else 1
-        root = root_key(self._seed, score.candidate)
+        root, trials = root_key(self._seed, score.candidate), score.trials
         # State shows best before any trial has filled it. Later, one candidate in 256 is checked.
         audit = self._is_in_doubt() and (len(self.scores) <= _AUDITED or not root[0])
-        most_work = max(WORK, self._allowance) / 5
-        return Task(score.candidate, root, trials, passes, most_work, audit)
+        most_work = max(WORK, self._allowance) / 4
+        return Task(
+            score.candidate, root, range(trials, 2 * trials or 2), self._passes, most_work, audit
+        )
 
     def _play(self, scores: list[Score], tasks: Iterable[Task] = ()) -> None:
-        played = self._players.play(list(tasks or map(self._task, scores)))
-        for score, more in zip(scores, played, strict=True):
+        parts = [
+            (score, replace(task, trials=task.trials[at : at + step], audit=task.audit and not at))
+            for score, task in zip(scores, tasks or map(self._task, scores), strict=True)
+            for step in [max(4, len(task.trials) // 4)]  # so that workers can share a long task
+            for at in range(0, len(task.trials), step)
+        ]
+        played = self._players.play([task for _, task in parts])
+        for (score, _), more in zip(parts, played, strict=True):
             score.add(more)
             self._work += more.work
             self.fault = self.fault or more.fault
             score.is_fixed &= not self.fault
+            # A lawful strategy's passes can differ only in their samples.
+            self._passes = 2 if more.has_samples or self.fault else self._passes
             self.set_aside.update([more.set_aside] if more.set_aside else [])
             self.stalls += [more] * more.stalled
             self._show(self._stage, min(1, self._work / self._allowance), len(self.scores))
-            if more.stalled and len(self.stalls) >= MOST_STALLS:
+            if more.stalled and self._is_spent(inf):
                 break
 
     def _shrink(self, score: Score, until: float) -> list[Score]:
-        """Ever simpler candidates that still seem to err too often."""
-        steps, place, is_whole_lap = [score], 0, True
-        while self._work < until and len(self.stalls) < MOST_STALLS:
-            self._work += place * _OFFER_WORK / 10  # those passed over are made too
-            with users_code("the search space"):
-                offers = islice(self._space.simpler(json.loads(score.candidate)), place, None)
-                for offer in map(self._score_of, offers):
+        """Ever simpler candidates that still seem to err too often. Clear cases come first."""
+        steps = [score]
+        for most_trials in (16, 64, self._most_trials):
+            place, is_lap_new = 0, True
+            while not self._is_spent(until):
+                for offer in self._simpler(steps[-1], place):
                     is_new = all(offer.candidate != step.candidate for step in steps)
-                    if self._work >= until or (is_new and self._still_errs(offer, score.n)):
+                    if self._is_spent(until):
+                        break
+                    if is_new and self._still_errs(offer, steps[-1].n, most_trials):
+                        steps.append(offer)
+                        is_lap_new = place == 0  # go on from here: earlier offers just failed
                         break
                     place += 1
                 else:
-                    if is_whole_lap:
+                    if is_lap_new:
                         break
-                    place, is_whole_lap = 0, True
-                    continue
-            if self._work < until:
-                steps.append(score := offer)
-                is_whole_lap = place == 0  # go on from here, since earlier offers just failed
+                    place, is_lap_new = 0, True
+            if steps[-1].is_fixed:
+                break
         return steps
 
-    def _still_errs(self, score: Score, n: int) -> bool:
-        while self._is_open(score) and not self._is_suspect(score):
-            if len(self.stalls) >= MOST_STALLS:
-                break
-            if score.trials >= 4 and _bound(score, 0.5) <= self._claim.level:
+    def _simpler(self, score: Score, start: int) -> Iterator[Score]:
+        self._work += start * _OFFER_WORK / 10  # those passed over are made too
+        with users_code("the search space"):
+            offers = self._space.simpler(json.loads(score.candidate))
+            yield from map(self._score_of, islice(offers, start, None))
+
+    def _still_errs(self, score: Score, n: int, most_trials: int) -> bool:
+        def is_clear() -> bool:
+            return (score.is_fixed or score.trials >= 8) and self._is_suspect(score)
+
+        while self._is_open(score) and score.trials < most_trials and not is_clear():
+            if score.trials and _bound(score, min(1, most_trials / 256)) <= self._claim.level:
                 break
             self._play([score])
-        return self._is_usable(score, n) and self._is_suspect(score)
+        return self._is_usable(score, n) and is_clear()
 
     def _convict(self, suspect: Score) -> bool:
         if self.best and self.best.score.candidate == suspect.candidate:
@@ -226,13 +255,10 @@ class Search:
         risk = RISK / (self._attempts * (self._attempts + 1)) / len(_LOOKS)
         fresh, level = Score(suspect.candidate), self._claim.level
         root = root_key(self._seed, f"confirmation {self._attempts}")
-        task = Task(suspect.candidate, root, range(0), 2, inf, is_confirmation=True)
         for look in _LOOKS:
-            trials = range(fresh.trials, look)
-            self._play(
-                [fresh],
-                [replace(task, trials=trials, audit=not fresh.trials and self._is_in_doubt())],
-            )
+            is_first, trials = not fresh.trials, range(fresh.trials, look)
+            passes, audit = 2 if is_first else self._passes, is_first and self._is_in_doubt()
+            self._play([fresh], [Task(suspect.candidate, root, trials, passes, inf, audit, True)])
             if fresh.set_aside:
                 return None
             low, high = interval(fresh.errors, fresh.trials, risk)
