@@ -104,10 +104,10 @@ class Search:
         return bool(score.trials) and not score.set_aside and score.n <= n
 
     def _is_suspect(self, score: Score, margin: float = 0) -> bool:
-        bar = self._claim.level + margin * (1 - self._claim.level)
-        return (
-            score.errors > 0 and _bound(score, -1.5) > bar and score.candidate not in self._cleared
-        )
+        if score.candidate in self._cleared or not (score.is_fixed or score.trials >= 16):
+            return False  # among thousands of candidates, some are lucky in a few trials
+        level = self._claim.level
+        return score.errors > 0 and _bound(score, -1.5) > level + margin * (1 - level)
 
     def _hunt(self, n: int, until: float) -> Score | None:
         """A candidate of size at most n that seems to err too often, if the work finds one."""
@@ -231,14 +231,11 @@ class Search:
             yield from map(self._score_of, islice(offers, start, None))
 
     def _still_errs(self, score: Score, n: int, most_trials: int) -> bool:
-        def is_clear() -> bool:
-            return (score.is_fixed or score.trials >= 8) and self._is_suspect(score)
-
-        while self._is_open(score) and score.trials < most_trials and not is_clear():
+        while self._is_open(score) and score.trials < most_trials and not self._is_suspect(score):
             if score.trials and _bound(score, min(1, most_trials / 256)) <= self._claim.level:
                 break
             self._play([score])
-        return self._is_usable(score, n) and is_clear()
+        return self._is_usable(score, n) and self._is_suspect(score)
 
     def _convict(self, suspect: Score) -> bool:
         if self.best and self.best.score.candidate == suspect.candidate:
