@@ -2,11 +2,10 @@
 
 import json
 import os
-import reprlib
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from itertools import zip_longest
+from itertools import islice, zip_longest
 from traceback import extract_tb
 from typing import Any
 
@@ -205,11 +204,14 @@ def place_of(error: BaseException) -> str:
 
 
 def _told(answers: Any) -> str:
-    short = reprlib.Repr()
-    short.maxlist = short.maxdict = 50
-    if not isinstance(answers, np.ndarray):
-        return f". The answers were {short.repr(answers)}"
-    if answers.dtype != bool:
-        return f". The answers were {short.repr(dict(enumerate(answers[:51].tolist())))}"
-    yes = short.repr(np.flatnonzero(answers)[:51].tolist())[1:-1]
-    return f". It answered yes to {'every query' if answers.all() else yes or 'no query'}"
+    if isinstance(answers, np.ndarray) and answers.dtype == bool:
+        ends = np.flatnonzero(np.diff(answers, prepend=False, append=False)).reshape(-1, 2)
+        told = [
+            f"{start}–{stop - 1}" if start + 1 < stop else f"{start}" for start, stop in ends[:51]
+        ]
+        opening = "It answered yes to"
+    else:
+        pairs = enumerate(answers) if isinstance(answers, np.ndarray) else answers.items()
+        told = [f"{query} → {answer}" for query, answer in islice(pairs, 51)]
+        opening = "The answers were"
+    return f". {opening} {', '.join(told[:50] + ['...'] * (len(told) > 50)) or 'no query'}"

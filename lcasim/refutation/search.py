@@ -85,11 +85,9 @@ class Search:
             # A step may have passed by luck. Then go back, ever further.
             any(self._convict(steps[-(1 << k)]) for k in range(len(steps).bit_length()))
             # Shrinking finds a local minimum, and another shape may be smaller still.
-            n = self.best.score.n
+            n, is_noisy = self.best.score.n, self.best.score.errors < self.best.score.trials
             for smaller in (n * 2 // 3, n - 1):
-                work = (
-                    self._allowance * min(smaller, 10) / (200 if self.best.score.is_fixed else 50)
-                )
+                work = self._allowance * min(smaller, 10) / (50 if is_noisy else 200)
                 if suspect := self._hunt(smaller, min(until, self._work + work)):
                     break
 
@@ -220,7 +218,7 @@ class Search:
                     if is_lap_new:
                         break
                     place, is_lap_new = 0, True
-            if steps[-1].is_fixed:
+            if steps[-1].errors == steps[-1].trials:
                 break
         return steps
 
