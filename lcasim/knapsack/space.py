@@ -4,6 +4,8 @@ Every candidate keeps the promise of Canonne, Li and Umboh: no item is heavier t
 """
 
 from collections.abc import Iterator, Sequence
+from fractions import Fraction
+from functools import cached_property
 from itertools import groupby
 from typing import Annotated, Any
 
@@ -13,6 +15,8 @@ from numpy.random import Generator
 
 from lcasim.knapsack.dense import Knapsack
 from lcasim.knapsack.judges import approximate, maximal
+from lcasim.knapsack.numbers import exact
+from lcasim.knapsack.solver import solve
 from lcasim.knapsack.whole import WholeKnapsack
 from lcasim.model.adversary import Adversary, Case
 from lcasim.model.space import SearchSpace, cuts, pick
@@ -22,6 +26,16 @@ Largest = Annotated[int, Interval(ge=1, le=10**12)]
 Decimals = Annotated[int, Interval(ge=0, le=12)]
 COUNT, PROFIT, WEIGHT = range(3)
 _MOST_GROUPS = 64
+
+
+class _QuicklyBounded(Knapsack):
+    """A hard instance must not hold up the search. What its bounds leave open counts as right."""
+
+    @cached_property
+    def optimum_bounds(self) -> tuple[Fraction, Fraction]:
+        (profit, profit_scale), (weight, weight_scale) = self._whole_profit, self._whole_weight
+        best = solve(profit, weight, int(exact(self.capacity) * weight_scale), effort=200_000)
+        return Fraction(best.low, profit_scale), Fraction(best.high, profit_scale)
 
 
 class _Knapsacks(SearchSpace):
@@ -115,7 +129,7 @@ class _Knapsacks(SearchSpace):
     def _instance(self, candidate: Candidate) -> Knapsack:
         count, *columns = np.array(candidate["groups"]).T
         profit, weight = (self._scaled(np.repeat(column, count)) for column in columns)
-        return Knapsack(profit, weight, self._scaled(candidate["capacity"]))
+        return _QuicklyBounded(profit, weight, self._scaled(candidate["capacity"]))
 
     def adversary(self, candidate: Candidate) -> Adversary:
         return WholeKnapsack(self._instance(candidate), self.alpha, self.beta)

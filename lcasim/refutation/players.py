@@ -27,7 +27,7 @@ class _Stalled(BaseException):
 class _Player:
     def __init__(self, space: Any, strategy: Any, budget: int, patience: float) -> None:
         self._setup, self._patience = (space, strategy, budget), patience
-        self._ticks, self._allowed, self._has_stalled = 0, inf, False
+        self._ticks, self._allowed, self._has_stalled = 0.0, inf, False
 
     def play(self, tasks: list[Task], is_worker: bool = False) -> list[Score]:
         # What a strategy prints in a million runs would bury the result.
@@ -50,8 +50,8 @@ class _Player:
             self._allowed = inf
         return trials.score
 
-    def _beat(self) -> None:
-        self._ticks = 0
+    def _beat(self, is_judging: bool = False) -> None:
+        self._ticks = -inf if is_judging else 0  # a slow judge is no stall of the strategy's
 
     @contextmanager
     def _watched(self, is_worker: bool, void: Any) -> Iterator[None]:

@@ -105,7 +105,7 @@ class Trials(Simulator):
     """The trials of one task. `beat` is called before every run, as a sign of life."""
 
     def __init__(
-        self, space: SearchSpace, strategy: Any, budget: int, task: Task, beat: Callable[[], None]
+        self, space: SearchSpace, strategy: Any, budget: int, task: Task, beat: Callable[..., None]
     ) -> None:
         with users_code("the search space"):
             adversary = space.adversary(json.loads(task.candidate))
@@ -161,7 +161,7 @@ class Trials(Simulator):
         wrong: list[str] = []
 
         def judge(instance: Any, answers: Any) -> Verdict:
-            self._beat()
+            self._beat(is_judging=True)
             try:
                 ruling = case.judge(instance, answers)
                 verdict = ruling if isinstance(ruling, Verdict) else Verdict(ruling)
