@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from concurrent.futures import BrokenExecutor, Future
 from contextlib import contextmanager, redirect_stdout
 from math import inf
+from time import process_time
 from typing import Any
 
 from lcasim.plugins.finder import users_code
@@ -16,7 +17,7 @@ from lcasim.refutation.claim import Claim
 from lcasim.refutation.playing import Score, Task, Trials, place_of
 from lcasim.sweep.workers import Backend, interrupts_held, new_process
 
-_TICKS = 10  # in one `patience`
+_TICKS = 20  # in one `patience`
 _MOST_JOBS = 8  # a round of the search has too few tasks for more
 
 
@@ -27,7 +28,7 @@ class _Stalled(BaseException):
 class _Player:
     def __init__(self, space: Any, strategy: Any, budget: int, patience: float) -> None:
         self._setup, self._patience = (space, strategy, budget), patience
-        self._ticks, self._allowed, self._has_stalled = 0.0, inf, False
+        self._waited, self._allowed, self._has_stalled = 0.0, inf, False
 
     def play(self, tasks: list[Task], is_worker: bool = False) -> list[Score]:
         # What a strategy prints in a million runs would bury the result.
@@ -37,13 +38,12 @@ class _Player:
     def _play(self, task: Task) -> Score:
         trials = Trials(*self._setup, task, self._beat)
         # One stall makes more likely, and the search cannot wait so long for each.
-        ticks = 1 if self._has_stalled and not task.is_confirmation else _TICKS
+        seconds = self._patience / (10 if self._has_stalled and not task.is_confirmation else 1)
         try:
-            self._ticks, self._allowed = 0, ticks
+            self._waited, self._allowed = 0, seconds
             trials.play_task()
         except _Stalled as error:
             self._beat()
-            seconds = self._patience * ticks / _TICKS
             trials.score.set_aside = f"a run did not return within {seconds:g} s{place_of(error)}"
             trials.score.stalled = self._has_stalled = True
         finally:
@@ -51,16 +51,19 @@ class _Player:
         return trials.score
 
     def _beat(self, is_judging: bool = False) -> None:
-        self._ticks = -inf if is_judging else 0  # a slow judge is no stall of the strategy's
+        self._waited = -inf if is_judging else 0  # a slow judge is no stall of the strategy's
 
     @contextmanager
     def _watched(self, is_worker: bool, void: Any) -> Iterator[None]:
         def tick(*_: Any) -> None:
-            self._ticks += 1
-            if self._ticks > self._allowed:
+            # CPU time, so that a busy machine makes no stall. A run that sleeps uses none.
+            nonlocal last
+            used, last = process_time() - last, process_time()
+            self._waited += used if used > period / 100 else period
+            if self._waited > self._allowed + period:
                 raise _Stalled
             if is_worker:  # the last resort, for a loop in C or one that catches everything
-                faulthandler.dump_traceback_later(self._patience + 5, exit=True, file=void)
+                faulthandler.dump_traceback_later(3 * self._patience + 5, exit=True, file=void)
 
         if (
             not hasattr(signal, "setitimer")
@@ -68,7 +71,7 @@ class _Player:
         ):
             yield
             return
-        period = self._patience / _TICKS
+        period, last = self._patience / _TICKS, process_time()
         tick()
         handler = signal.signal(signal.SIGALRM, tick)
         timer = signal.setitimer(signal.ITIMER_REAL, period, period)

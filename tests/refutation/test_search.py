@@ -1,7 +1,6 @@
 """What the search finds, and what it must not."""
 
 import random
-import time
 from fractions import Fraction
 
 import networkx as nx
@@ -139,11 +138,11 @@ def test_state_and_a_private_coin_are_named():
 def test_a_run_that_never_returns_costs_only_its_candidate():
     def stalls(oracle, query):
         while oracle.n == 8:
-            time.sleep(0.01)
+            pass
         return oracle.n < 20
 
     with pytest.warns(UserWarning, match=r"did not return within .* \(test_search.py"):
-        assert refute(stalls, Numbers, patience=0.5).n == 20
+        assert refute(stalls, Numbers, patience=0.3).n == 20
 
 
 def test_an_interrupt_reports_the_best_so_far(capsys, monkeypatch):
