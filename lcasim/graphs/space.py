@@ -16,7 +16,8 @@ from lcasim.model.space import SearchSpace, cuts, pick
 
 Candidate = dict[str, Any]  # "n", and "edges" as sorted pairs
 Edges = list[tuple[int, int]]
-_MOST_DENSE = 100  # vertices in a part whose edges grow as their square
+# The most vertices in a dense part. A large one costs as much as a hundred sparse graphs.
+_DENSE_SIZES = [8, 12, 20, 30, 100]
 
 
 class _Graphs(SearchSpace):
@@ -172,7 +173,7 @@ def _shape(rng: Generator, n: int) -> Edges:
     if n < 2:
         return []
     k = pick(rng, [int(rng.integers(1, n)), int(n ** rng.random()), n // 2])
-    later, dense = range(1, n), range(min(n, _MOST_DENSE))
+    later, dense = range(1, n), range(min(n, pick(rng, _DENSE_SIZES)))
 
     def two_parts(bridges: Edges) -> Edges:
         return [*_shape(rng, k), *bridges, *((u + k, v + k) for u, v in _shape(rng, n - k))]
@@ -197,7 +198,7 @@ def _shape(rng: Generator, n: int) -> Edges:
         lambda: list(combinations(dense, 2)),  # clique
         lambda: [(u, v) for u, v in combinations(dense, 2) if u < k <= v],  # complete bipartite
         lambda: at_random(int(n * rng.uniform(0.3, 3))),
-        lambda: at_random(n * min(k, 25)),
+        lambda: at_random(n * min(k, len(dense) // 3)),
         lambda: _shape(rng, k) + [(v % k, v) for v in range(k, n)],  # with leaves
         lambda: _shape(rng, n - 1) + [(v - 1, n - 1) for v in later],  # with a hub
         lambda: _shape(rng, k),  # with isolated vertices

@@ -120,7 +120,7 @@ class Search:
             margin = 0 if is_over or self._work > halfway else 0.25
             suspects = [score for score in erring if self._is_suspect(score, margin)]
             if suspects or is_over:
-                return min(suspects, key=lambda score: score.n, default=None)
+                return min(suspects, key=lambda score: len(score.candidate), default=None)
             bar = min([self._claim.level, *(_bound(s, -1) for s in erring[:1])])
             hopeful = [s for s in erring if self._is_open(s) and _bound(s, 1) > bar]
             hopeful = sorted(hopeful, key=lambda score: -_bound(score, 0))[: size // 4]
@@ -148,7 +148,10 @@ class Search:
     def _offer(self, n: int, leaders: list[Score], elites: dict[Any, Score]) -> Score:
         rng = self._rng
         size = pick(rng, [n, int(rng.integers(n)) + 1, round(n ** rng.random())])
-        alike = [score for score in elites.values() if size / 2 < score.n <= size * 2]
+        first = int(rng.random() < 0.7)  # the costliest would use up the work, so seldom take those
+        alike = [
+            s for (signal, _), s in elites.items() if signal >= first and size / 2 < s.n <= size * 2
+        ]
         with users_code("the search space"):
             if not (parents := pick(rng, [[], [], alike, leaders, leaders or alike])):
                 return self._score_of(self._space.draw(rng, size))

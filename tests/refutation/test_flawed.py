@@ -1,0 +1,26 @@
+"""The cheap cases of benchmarks/refute.py."""
+
+from pathlib import Path
+
+import pytest
+
+import lcasim
+
+FLAWED = Path(__file__).parents[2] / "benchmarks/flawed.py"
+
+
+@pytest.mark.parametrize(
+    ("name", "problem", "least"),
+    [
+        ("strict_fit", "knapsack-maximal", 1),
+        ("no_lone_item", "knapsack-approx", 2),
+        ("query_first", "knapsack-optimal", 2),
+        ("vertex_zero", "matching", 2),
+        ("assumes_connected", "two-coloring", 3),
+    ],
+)
+def test_a_flaw_is_found_at_its_least_size_and_the_sound_twin_stands(name, problem, least):
+    options = {"n": 6, "budget": 5000, "effort": 0.003, "progress": False}
+    found = lcasim.refute(f"{FLAWED}:{name}", problem, **options)
+    assert (found.refuted, found.n) == (True, least)
+    assert not lcasim.refute(f"{FLAWED}:{name}", problem, sound=True, **options).refuted
