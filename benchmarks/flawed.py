@@ -1,7 +1,7 @@
 """Strategies with one natural flaw each, beside their sound twins.
 
-A model wrote them without sight of the search. `sound=True` removes the flaw. FLAWS gives each one's
-problem, and the size of the smallest instance known to show it. The budget is 5,000, and n is 50.
+A model wrote them without sight of the search. `sound=True` removes the flaw. FLAWS gives each
+one's problem, and the size of the smallest instance known to show it, however rarely.
 """
 
 from fractions import Fraction
@@ -181,7 +181,7 @@ FLAWS = {
     short_memory: ("knapsack-maximal", 26),
     generous: ("knapsack-maximal", 2),
     no_lone_item: ("knapsack-approx", 2),
-    top_twelve: ("knapsack-approx", 15),
+    top_twelve: ("knapsack-approx", 14),
     query_first: ("knapsack-optimal", 2),
     skips_weightless: ("knapsack-optimal", 1),
     shallow_mis: ("mis", 22),
