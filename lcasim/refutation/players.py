@@ -55,6 +55,8 @@ class _Player:
 
     @contextmanager
     def _watched(self, is_worker: bool, void: Any) -> Iterator[None]:
+        period, last = self._patience / _TICKS, process_time()
+
         def tick(*_: Any) -> None:
             # CPU time, so that a busy machine makes no stall. A run that sleeps uses none.
             nonlocal last
@@ -71,7 +73,6 @@ class _Player:
         ):
             yield
             return
-        period, last = self._patience / _TICKS, process_time()
         tick()
         handler = signal.signal(signal.SIGALRM, tick)
         timer = signal.setitimer(signal.ITIMER_REAL, period, period)
