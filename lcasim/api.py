@@ -40,13 +40,20 @@ def run(
 
     Parameters
     ----------
-    config : a path, the name of a bundled config, or a dict, which may hold the objects themselves
-    out : the folder for the stored tallies, the tables, the figures and the report
-    jobs : worker processes. One plays the trials in this process, and None uses every core.
-    scheduler : the address of a Dask scheduler to play the trials on
-    seed, trials : replace those of the config
-    fresh : play again the trials that are stored in `out`
-    progress : show a progress bar
+    config : str, path or dict
+        A path, the name of a bundled config, or a dict, which may hold the objects themselves.
+    out : path, optional
+        The folder for the stored tallies, the tables, the figures and the report.
+    jobs : int or None
+        Worker processes. One plays the trials in this process, and None uses every core.
+    scheduler : str, optional
+        The address of a Dask scheduler to play the trials on.
+    seed, trials : int, optional
+        Replace those of the config.
+    fresh : bool
+        Play again the trials that are stored in `out`.
+    progress : bool
+        Show a progress bar.
 
     Examples
     --------
@@ -82,11 +89,16 @@ def optimum(
 
     Parameters
     ----------
-    adversary : a name, a class or an object
-    budget : probes for each run, as a number or a percentage of n
-    worst_case : minimise the error on the worst case, and not on average
-    time_limit : seconds to search before giving both bounds
-    **params : the adversary's parameters
+    adversary : str, class or Adversary
+        A name, a class or an object.
+    budget : int or str
+        Probes for each run, as a number or a percentage of n.
+    worst_case : bool
+        Minimise the error on the worst case, and not on average.
+    time_limit : float
+        Seconds to search before giving both bounds.
+    **params
+        The adversary's parameters.
 
     Examples
     --------
@@ -115,11 +127,16 @@ def check(
 
     Parameters
     ----------
-    strategy, adversary : each a name, the object itself, or a dict of "name" and parameters
-    budget : a number or a percentage of n. By default, several are tried.
-    trials : by default 200, or fewer if they are slow
-    seed : the seed of the trials
-    **params : each goes to whichever of the two takes it
+    strategy, adversary : str, object or dict
+        Each a name, the object itself, or a dict of "name" and parameters.
+    budget : int or str
+        A number or a percentage of n. By default, several are tried.
+    trials : int, optional
+        By default 200, or fewer if they are slow.
+    seed : int
+        The seed of the trials.
+    **params
+        Each goes to whichever of the two takes it.
 
     Examples
     --------
@@ -150,17 +167,28 @@ def refute(
 
     Parameters
     ----------
-    strategy : a name, the function itself, or a dict of "name" and parameters
-    problem : a name, or a subclass of `SearchSpace`
-    budget : a number or a percentage of n
-    level : the error that is allowed
-    out : the folder for the instance and worst.toml
-    seed : the same seed gives the same result
-    effort : a multiple of the default work
-    patience : seconds to wait for one run
-    jobs : worker processes. One plays the trials in this process, and None uses every core.
-    progress : show a progress bar
-    **params : the largest size `n`, by default 50, and parameters of the problem or the strategy
+    strategy : str, function or dict
+        A name, the function itself, or a dict of "name" and parameters.
+    problem : str or class
+        A name, or a subclass of `SearchSpace`.
+    budget : int or str
+        A number or a percentage of n.
+    level : float, Fraction or str
+        The error that is allowed.
+    out : path, optional
+        The folder for the instance and worst.toml.
+    seed : int
+        The same seed gives the same result.
+    effort : float
+        A multiple of the default work.
+    patience : float
+        Seconds to wait for one run.
+    jobs : int or None
+        Worker processes. One plays the trials in this process, and None uses every core.
+    progress : bool
+        Show a progress bar.
+    **params
+        The largest size `n`, by default 50, and parameters of the problem or the strategy.
 
     Examples
     --------

@@ -15,7 +15,7 @@ from numpy.random import Generator
 
 from lcasim.knapsack.dense import Knapsack
 from lcasim.knapsack.judges import approximate, maximal
-from lcasim.knapsack.numbers import exact
+from lcasim.knapsack.numbers import as_whole, exact
 from lcasim.knapsack.solver import solve
 from lcasim.knapsack.whole import WholeKnapsack
 from lcasim.model.adversary import Adversary, Case
@@ -33,7 +33,7 @@ class _QuicklyBounded(Knapsack):
 
     @cached_property
     def optimum_bounds(self) -> tuple[Fraction, Fraction]:
-        (profit, profit_scale), (weight, weight_scale) = self._whole_profit, self._whole_weight
+        (profit, profit_scale), (weight, weight_scale) = map(as_whole, (self.profit, self.weight))
         best = solve(profit, weight, int(exact(self.capacity) * weight_scale), effort=200_000)
         return Fraction(best.low, profit_scale), Fraction(best.high, profit_scale)
 
