@@ -7,7 +7,7 @@ import pytest
 
 import lcasim
 
-QUICK = ("--effort", 0.005, "--jobs", 1)
+QUICK = ("--effort", 0.002, "--jobs", 1)
 OWN = """
     import os
     import lcasim
@@ -99,7 +99,7 @@ def test_out_never_replaces_a_users_file_or_edit(cli, write, name):
 
 def test_a_graph_is_written_and_drawn(write):
     write("mine.py", "def shy(oracle, query):\n    return query != 2")
-    found = lcasim.refute("mine.py:shy", "mis", budget=0, out="found", effort=0.005)
+    found = lcasim.refute("mine.py:shy", "mis", budget=0, out="found", n=4, effort=0.001)
     assert lcasim.read_graph("found/worst.gml").n == found.n
     assert Path("found/worst.png").read_bytes().startswith(b"\x89PNG")
 

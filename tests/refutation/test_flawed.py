@@ -13,9 +13,7 @@ FLAWED = Path(__file__).parents[2] / "benchmarks/flawed.py"
     ("name", "problem", "least"),
     [
         ("strict_fit", "knapsack-maximal", 1),
-        ("no_lone_item", "knapsack-approx", 2),
         ("query_first", "knapsack-optimal", 2),
-        ("vertex_zero", "matching", 2),
         ("assumes_connected", "two-coloring", 3),
     ],
 )

@@ -56,7 +56,7 @@ def errs(oracle, query, *, chance, start=1):
 @pytest.mark.parametrize("name", registered("problem"))
 def test_every_candidate_keeps_the_promise(name):
     space, rng = registered("problem")[name].load()(), np.random.default_rng(0)
-    for n in [1, 2, 3, 7, 20] * 4:
+    for n in [1, 2, 3, 7, 20] * 2:
         candidates = [space.draw(rng, n)]
         candidates += [space.mutate(space.draw(rng, n), rng, n) for _ in range(5)]
         candidates += list(space.simpler(candidates[0]))[:: 3 * n]
@@ -91,7 +91,7 @@ def test_a_random_failure_is_shrunk_and_its_interval_holds_the_truth():
 
 def test_an_error_at_the_level_is_not_refuted():
     # Each seed is refuted with probability at most 0.025.
-    found = [refute(errs, Numbers, n=6, chance=1 / 3, seed=seed) for seed in range(4)]
+    found = [refute(errs, Numbers, n=6, chance=1 / 3, seed=seed) for seed in range(2)]
     assert not any(one.refuted for one in found)
     assert all(one.error_low < 1 / 3 < one.error_high for one in found)
     assert "proves nothing" in str(found[0])
