@@ -33,6 +33,7 @@ def run(
     scheduler: str | None = None,
     seed: int | None = None,
     trials: int | None = None,
+    full: bool = False,
     fresh: bool = False,
     progress: bool = True,
 ) -> Results:
@@ -62,7 +63,7 @@ def run(
     >>> row["errors"]
     0
     """
-    planned = Evaluation(read_config(config, seed, trials))
+    planned = Evaluation(read_config(config, seed, trials, full))
     folder = None if out is None else Path(out)
     shown = ProgressBar() if progress else Progress()
     with Store(folder) as store:
@@ -106,11 +107,12 @@ def optimum(
     1/2
     """
     from lcasim.config.budgets import parse_budget
-    from lcasim.exact import best_strategy
+    from lcasim.exact import Origin, best_strategy
 
     made = make_adversary(adversary, params)
     limit = parse_budget(budget, made.n)
-    return best_strategy(made, limit, worst_case=worst_case, time_limit=time_limit)
+    origin = Origin(adversary, params, Path.cwd())
+    return best_strategy(made, limit, worst_case=worst_case, time_limit=time_limit, origin=origin)
 
 
 @put_back()

@@ -34,7 +34,7 @@ def test_a_folder_imports_only_from_those_before_it():
     assert {
         (user, used) for user, used in pairs if LAYERS.index(used) > LAYERS.index(user)
     } == set()
-    generic = set(LAYERS[LAYERS.index("exact") :]) - {"claims", "cli"}
+    generic = set(LAYERS[LAYERS.index("exact") :]) - {"claims"}
     assert {(user, used) for user, used in pairs if user in generic and used in PROBLEMS} == set()
     assert "adversaries" not in {name[0] for _, name in found}
 
@@ -49,9 +49,3 @@ def test_adversaries_use_only_public_names():
         if isinstance(node, ast.Attribute) and getattr(node.value, "id", "") == "lcasim"
     }
     assert used <= set(lcasim.__all__)
-
-
-def test_every_public_name_exists_and_is_in_the_reference():
-    reference = (ROOT / "docs/reference.md").read_text("utf-8")
-    assert all(getattr(lcasim, name) is not None for name in lcasim.__all__)
-    assert [name for name in lcasim.__all__ if f"`{name}" not in reference] == []

@@ -37,6 +37,9 @@ def run(
     trials: Annotated[
         int | None, typer.Option(metavar="T", help="Replace the trials of every experiment.")
     ] = None,
+    full: Annotated[
+        bool, typer.Option("--full", help="Use the keys in the config's `full` tables.")
+    ] = False,
     fresh: Annotated[
         bool, typer.Option("--fresh", help="Play again the trials that are stored in DIR.")
     ] = False,
@@ -55,7 +58,7 @@ def run(
     from lcasim.sweep.workers import Backend
 
     backend = Backend(jobs, scheduler)
-    settings = read_config(config, seed, trials)
+    settings = read_config(config, seed, trials, full)
     planned = Evaluation(settings)
     folder = out or Path("results", file_stem(Path(settings.place.origin).stem))
     with Store(folder) as store:

@@ -66,6 +66,7 @@ class ExperimentTable(_Table):
     error_level: ErrorRate | None = None
     exact: bool = False
     baseline: Any = None
+    full: dict[str, Any] | None = None
 
 
 class _TopTable(_Table):
@@ -73,6 +74,7 @@ class _TopTable(_Table):
     seed: Seed = 0
     trials: Trials = 1000
     experiment: Several
+    full: dict[str, Any] | None = None
 
 
 class _Overrides(_Table):
@@ -119,7 +121,16 @@ def read_config(
     source: str | PathLike[str] | Mapping[str, Any],
     seed: int | None = None,
     trials: int | None = None,
+    full: bool = False,
 ) -> Config:
+    if full:
+        small = read_config(source, seed, trials)
+        written = _at_full_size(small.written)
+        written["experiment"] = list(map(_at_full_size, as_list(written["experiment"])))
+        # Without the file's text, the record keeps what was run, which a replay needs.
+        config = checked_config(written, small.folder, Place(small.place.origin), seed, trials)
+        config.notices.extend(small.notices)
+        return config
     if isinstance(source, Mapping):
         return checked_config(source, Path.cwd(), Place("the config"), seed, trials)
     if not isinstance(source, (str, PathLike)):
@@ -131,6 +142,12 @@ def read_config(
     config = checked_config(written, path.absolute().parent, Place(str(path), text), seed, trials)
     config.notices.extend(notices)
     return config
+
+
+def _at_full_size(table: Any) -> Any:
+    if not isinstance(table, Mapping):
+        return table
+    return {key: table[key] for key in table if key != "full"} | (table.get("full") or {})
 
 
 def checked_config(

@@ -161,7 +161,7 @@ class Instance:
 
 def checked_index(index: Any, n: int) -> int:
     """`index` as an int in range(n). A negative one does not wrap round."""
-    if isinstance(index, bool):
+    if isinstance(index, (bool, np.bool_)):  # older NumPy takes its own as 0 or 1
         raise TypeError(f"an index must be an integer, got {index!r}")
     position = as_int(index)
     if not 0 <= position < n:

@@ -214,3 +214,11 @@ def test_a_flag_is_never_text(write, cli):
     refused = cli(*check, "broken=no")
     assert refused.status == 2
     assert "broken is the text 'no', but should be true or false" in refused.err
+
+
+def test_full_tables_replace_keys_only_when_asked():
+    experiment = {"adversary": {"name": "or-exact", "n": 9}, "strategies": ["coin"], "budgets": [0]}
+    experiment["full"] = {"budgets": [0, 1]}
+    config = {"trials": 3, "full": {"trials": 5}, "experiment": [experiment]}
+    for full, trials in ((False, [3]), (True, [5, 5])):
+        assert [row["trials"] for row in lcasim.run(config, full=full, progress=False)] == trials

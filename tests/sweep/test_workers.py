@@ -129,7 +129,7 @@ def test_a_script_needs_no_main_guard_and_reuses_what_it_stored(write):
         import functools, sys
         import lcasim
         from lcasim.report import folder
-        folder._files = lambda record: ()  # drawing is slow, and tested elsewhere
+        folder._files = lambda *_: ()  # drawing is slow, and tested elsewhere
         print("started")
 
         @functools.cache
