@@ -16,6 +16,7 @@ test-browser: .venv-browser/ready
 
 bench: .venv-bench/ready
 	.venv-bench/bin/python benchmarks/speed.py
+	.venv-bench/bin/python benchmarks/whole_trial.py
 
 EXTRAS_test = [dev]
 EXTRAS_browser = [browser]

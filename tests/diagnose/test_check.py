@@ -152,6 +152,8 @@ def home_of(name):
         "greedy-mis": graph | {"problem": "mis"},
         "luby-mis": graph | {"problem": "mis"},
         "greedy-matching": graph | {"problem": "matching"},
+        "greedy-edge-matching": graph | {"problem": "edge-matching"},
+        "vertex-cover": graph | {"problem": "vertex-cover"},
         "anchor-coloring": "even-cycle",
         "bridge-search": "hidden-bridge",
         "or-blocks": "or-normalized",
