@@ -51,6 +51,8 @@ def run(
         The address of a Dask scheduler to play the trials on.
     seed, trials : int, optional
         Replace those of the config.
+    full : bool
+        Use the sizes that the config gives under `full`.
     fresh : bool
         Play again the trials that are stored in `out`.
     progress : bool

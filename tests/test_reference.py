@@ -10,19 +10,22 @@ import pytest
 import lcasim
 
 REFERENCE = (Path(__file__).parents[1] / "docs/reference.md").read_text("utf-8")
+ENTRIES = " ".join(re.findall(r"^\| (.*?) \|", REFERENCE, re.MULTILINE))  # the first column
 PUBLIC = {name: getattr(lcasim, name) for name in lcasim.__all__}
 PUBLIC |= {f"replicable.{n}": getattr(lcasim.replicable, n) for n in lcasim.replicable.__all__}
 CALLABLE = [name for name, thing in PUBLIC.items() if callable(thing)]
 
 
 def parameters(thing):
-    """Those that a user passes. Oracles and results are made by lcasim."""
-    if isinstance(thing, type) and issubclass(thing, (lcasim.Oracle, lcasim.Results)):
-        return []
     try:
         return list(inspect.signature(thing).parameters)
     except ValueError:  # an exception that takes only its message
         return []
+
+
+def is_called_by_users(thing):
+    made_by_lcasim = isinstance(thing, type) and issubclass(thing, (lcasim.Oracle, lcasim.Results))
+    return callable(thing) and not made_by_lcasim
 
 
 @pytest.mark.parametrize("name", CALLABLE)
@@ -45,6 +48,7 @@ def test_the_docstring_names_exactly_the_parameters(name):
 
 @pytest.mark.parametrize("name", PUBLIC)
 def test_the_reference_gives_each_name_with_its_parameters(name):
-    entry = re.search(rf"`{re.escape(name)}(?:\((.*?)\))?`", REFERENCE)
+    entry = re.search(rf"`{re.escape(name)}(?:\((.*?)\))?`", ENTRIES)
+    assert entry
     listed = [word.strip().lstrip("*") for word in (entry[1] or "").split(",") if word.strip("* ")]
-    assert listed == (parameters(PUBLIC[name]) if name in CALLABLE else [])
+    assert listed == (parameters(PUBLIC[name]) if is_called_by_users(PUBLIC[name]) else [])

@@ -12,7 +12,12 @@ class GraphOracle(Oracle):
     """One run's view of a simple undirected graph on the vertices 0 to n − 1.
 
     Only `n` is free. Not even the queried vertex's degree is. The trial loop makes one for each
-    run, with the parameters of `Oracle`.
+    run.
+
+    Parameters
+    ----------
+    instance, query, budget, access, seed, run
+        As for `Oracle`.
 
     Examples
     --------

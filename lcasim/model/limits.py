@@ -1,4 +1,4 @@
-"""Sizes past which lcasim refuses at once, before it takes memory. See docs/limits.md."""
+"""Sizes past which lcasim refuses at once, before it takes memory. See docs/config.md."""
 
 from lcasim.model.errors import CannotRun
 
