@@ -19,7 +19,15 @@ from lcasim.model.trial import Simulator, listed
 from lcasim.plugins import fingerprints
 
 _MOST_TRIALS, _QUERIES_PER_TRIAL, _CALLS_TRACED = 48, 12, 100
-_DRAWS_COMPARED, _DRAWS_BETWEEN = 4, 200
+_DRAWS_COMPARED, _DRAWS_BETWEEN, _CHEAP_SECONDS = 16, 200, 0.005
+_WRONG_SIZE = (
+    "has n = {:,} but drew an instance of another size, and the column n and budgets in % follow "
+    "the adversary."
+)
+_TWO_CASES = (
+    "drew two different cases from one seed. Its draw must take all randomness from rng, keep no "
+    "state, and never change an instance that it has handed out."
+)
 # A memo that an earlier sweep in this process has filled must not find its keys here.
 _FRESH_SEEDS = count()
 
@@ -69,35 +77,53 @@ def _some_runs(simulator: Simulator, tracer: Tracer, trial: int) -> list[RunSpec
 
 def adversary_faults(simulator: Simulator, seconds: float) -> list[str]:
     """A seed must give the same case, whatever was drawn before it."""
-    n, deadline = simulator.adversary.n, perf_counter() + seconds / 2
-    first, faults = [], set()
+    adversary, deadline = simulator.adversary, perf_counter() + seconds
+    faults = set()
+
+    def draw(source: Adversary, trial: int) -> Case:
+        case = source.draw(TrialSeed(simulator.root, trial).instance())
+        if case.instance.n != adversary.n:
+            faults.add(_WRONG_SIZE.format(adversary.n))
+        return case
+
     with suppress(Exception):  # the trials themselves will say what is wrong
-        for trial in range(_DRAWS_BETWEEN):
-            case = simulator.draw(TrialSeed(simulator.root, trial))
-            if case.instance.n != n:
-                faults.add(
-                    f"has n = {n:,} but drew an instance of another size, and the column n and "
-                    "budgets in % follow the adversary."
-                )
-            if trial < _DRAWS_COMPARED:
-                first.append(_outline(case))
-            if trial and perf_counter() > deadline:
+        unused = _copy_if_cheap(adversary)
+        first = _outline(draw(adversary, 0))
+        # A time stamp or a serial number differs even from one draw to the next, and is harmless.
+        again = _outline(draw(adversary, 0))
+        stamps = {k for k, v in again.items() if isinstance(v, (int, float)) and v != first.get(k)}
+        started = perf_counter()
+        for trial in range(1, _DRAWS_BETWEEN):
+            draw(adversary, trial)
+            if perf_counter() > deadline - seconds / 2:
                 break
-        for trial, outline in enumerate(first):
-            if _outline(simulator.draw(TrialSeed(simulator.root, trial))) != outline:
-                faults.add(
-                    "drew two different cases from one seed. Its draw must take all randomness "
-                    "from rng, keep no state, and never change an instance that it has handed out."
-                )
+        is_cheap = perf_counter() - started < trial * _CHEAP_SECONDS
+        # The very first draw may have left its mark, which only an unused copy lacks.
+        for trial in range(_DRAWS_COMPARED if unused and is_cheap else 1):
+            expected = _outline(draw(copy.deepcopy(unused), trial)) if trial and unused else first
+            found = _outline(draw(adversary, trial))
+            if any(found.get(key) != expected.get(key) for key in {*found, *expected} - stamps):
+                faults.add(_TWO_CASES)
     return sorted(faults)
 
 
-def _outline(case: Case) -> tuple[str, str | None]:
-    text = re.sub("0x[0-9a-f]+", "", f"{case.queries} {case.instance.describe()}")  # no addresses
+def _copy_if_cheap(adversary: Adversary) -> Adversary | None:
+    with suppress(Exception):
+        started = perf_counter()
+        made = None if adversary.whole and adversary.n > 10**5 else copy.deepcopy(adversary)
+        return made if perf_counter() - started < _CHEAP_SECONDS else None
+    return None
+
+
+def _outline(case: Case) -> dict[str, object]:
+    """What the case shows, and each attribute of its instance but for cached properties."""
     instance = case.instance
-    attributes = getattr(instance, "__dict__", {})
-    if cached := [a for a in attributes if type(getattr(type(instance), a, 0)) is cached_property]:
-        instance = copy.copy(instance)
-        for name in cached:
-            vars(instance).pop(name, None)
-    return text, fingerprints.of_state(instance, skipping=Adversary)
+    text = re.sub("0x[0-9a-f]+", "", f"{case.queries} {instance.describe()}")  # no addresses
+    slots = (name for kind in type(instance).__mro__ for name in getattr(kind, "__slots__", ()))
+    outline: dict[str, object] = {"": text}
+    for name in (*getattr(instance, "__dict__", ()), *slots):
+        if type(getattr(type(instance), name, None)) is not cached_property:
+            value = getattr(instance, name, None)
+            is_number = isinstance(value, (int, float)) and value == value
+            outline[name] = value if is_number else fingerprints.of_state(value, Adversary)
+    return outline

@@ -39,5 +39,6 @@ def new(folder: Annotated[Path, typer.Argument(metavar="DIR", help="It need not 
                 file.write((starter / f"{name}.txt").read_bytes())
     except OSError as error:
         raise InputError(f"cannot write {error.filename or folder}: {error.strerror}") from None
-    say(f"Wrote {', '.join(_FILES)} in {folder}. Next:\n")
-    say(f"    cd {shlex.quote(str(folder))}\n{_NEXT}")
+    is_here = folder.samefile(".")
+    say(f"Wrote {', '.join(_FILES)} {'here' if is_here else f'in {folder}'}. Next:\n")
+    say(_NEXT if is_here else f"    cd {shlex.quote(str(folder))}\n{_NEXT}")

@@ -84,8 +84,13 @@ class Pairing:
         """The files that it is known to depend on before any trial."""
         found = self.imported
         for setting in (self.adversary, self.strategy):
-            found |= setting.plugin.read | setting.read | setting.reach.files
+            found |= setting.plugin.read | setting.read
         return found
+
+    @property
+    def named_files(self) -> Inputs:
+        """Those that it has a path to, and may read in a way that cannot be seen."""
+        return self.adversary.reach.files | self.strategy.reach.files
 
     def clear_caches(self) -> None:
         for function in (*self.adversary.reach.caches, *self.strategy.reach.caches):
@@ -165,7 +170,9 @@ def plan(config: Config) -> list[Experiment]:
             raise place.error(f"the grids make more rows than the limit, {MAX_ROWS:,}")
         outlines.append((table, place, adversaries, strategies))
     finder = Finder(config.folder)
-    return [_experiment(config.seed, finder, *outline) for outline in outlines]
+    experiments = [_experiment(config.seed, finder, *outline) for outline in outlines]
+    config.warnings.extend(finder.warnings)
+    return experiments
 
 
 def _grid(entry: Any, place: Place) -> _Grid:

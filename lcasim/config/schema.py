@@ -1,7 +1,7 @@
 """The keys of a config, and where configs are found. See docs/config.md."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 from os import PathLike
 from pathlib import Path
@@ -92,6 +92,7 @@ class Config:
     place: Place
     trials_override: int | None
     notices: list[str]
+    warnings: list[str] = field(default_factory=list)
 
 
 def bundled_configs() -> dict[str, Path]:

@@ -186,4 +186,5 @@ def _blank_record(config: Config) -> SweepRecord:
         config_json=as_json,
         trials_override=config.trials_override,
         notices=list(config.notices),
+        warnings=list(config.warnings),
     )

@@ -6,6 +6,7 @@ Nothing is carried from one trial to the next, so trials can run anywhere and in
 """
 
 import dataclasses
+from collections import Counter, deque
 from copy import copy
 from hashlib import blake2b
 from typing import Any
@@ -67,13 +68,13 @@ def _canonical(part: Any) -> Any:
         return part
     if isinstance(part, (np.generic, np.ndarray)):
         return _canonical(part.tolist())
-    if kind is tuple or kind is list:
+    if kind in (tuple, list, deque):
         return kind(map(_canonical, part))
     if isinstance(part, tuple) and hasattr(part, "_make"):
         return part._make(map(_canonical, part))
-    if kind is dict:
+    if kind is dict or kind is Counter:
         pairs = [_canonical(pair) for pair in part.items()]
-        return dict(sorted(pairs, key=lambda pair: _order(pair[0])))
+        return kind(dict(sorted(pairs, key=lambda pair: _order(pair[0]))))
     if kind is set or kind is frozenset:
         # Python lists a set by hash and then by age, and the hash of a text differs by process.
         members = sorted(map(_canonical, part), key=_order)

@@ -185,7 +185,9 @@ class Tally:
         self.include("opt_low", low)
         self.include("opt_high", high)
         self.include("undecided", 0)
-        if verdict.feasible and lesser > greater + _ROUNDING * abs(greater):
+        if min(lesser, greater) < 0:
+            self.include("warnings", ["a value or OPT is below 0, so the ratios mean nothing"])
+        elif verdict.feasible and lesser > greater + _ROUNDING * abs(greater):
             self.include("warnings", [_BETTER_THAN_OPT])
 
 

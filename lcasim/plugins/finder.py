@@ -3,6 +3,7 @@
 import glob
 import os
 import secrets
+import sys
 import warnings
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
@@ -20,6 +21,7 @@ from lcasim.model.errors import InputError, TrialError, did_you_mean, user_trace
 from lcasim.model.limits import MAX_N
 from lcasim.model.strategy import bind, traits_of
 from lcasim.plugins import fingerprints, inputs, modules, sources
+from lcasim.plugins.assigned import constants_that_differ
 from lcasim.plugins.parameters import Parameters, label, shown
 
 Kind = Literal["strategy", "adversary", "problem"]
@@ -92,6 +94,7 @@ class Setting:
     params: dict[str, Any]
     shown_params: dict[str, Any]
     made: Any
+    folder: Path = Path()
     notices: list[str] = field(default_factory=list)
     #: What was read while it was made.
     read: inputs.Inputs = field(default_factory=dict)
@@ -114,7 +117,7 @@ class Setting:
 
     @cached_property
     def reach(self) -> fingerprints.Reach:
-        return fingerprints.of_object([self.made, self.params])
+        return fingerprints.of_object([self.made, self.params], self.folder)
 
     @cached_property
     def imported(self) -> inputs.Inputs:
@@ -130,12 +133,14 @@ class Setting:
         """Only an object of the caller's outlives the sweep, with whatever it has cached."""
         if self.plugin.files or self.is_built_in or self.reach.digest is None:
             return self.fingerprint
-        return self._fingerprint(fingerprints.of_object([self.made, self.params]).digest)
+        return self._fingerprint(
+            fingerprints.of_object([self.made, self.params], self.folder).digest
+        )
 
     def _fingerprint(self, state: str | None) -> str:
         plugin = self.plugin
         if state is None and (plugin.files or self.is_built_in):  # what they read is observed
-            state = fingerprints.of_object(self.params).digest
+            state = fingerprints.of_object(self.params, self.folder).digest
         with users_code(f"the fingerprint of {plugin.name}"):
             data = self.made.fingerprint() if plugin.kind == "adversary" else ""
         return fingerprints.digest(plugin.source_digest, state or secrets.token_hex(), data)
@@ -160,6 +165,7 @@ class Finder:
 
     def __init__(self, folder: Path) -> None:
         self.folder = folder
+        self.warnings: list[str] = []
         self._files: dict[str, tuple[list[sources.Source], Any, inputs.Inputs]] = {}
         self._found: dict[tuple[Kind, object], Plugin] = {}
 
@@ -212,15 +218,29 @@ class Finder:
             files = sources.read_file(path)
         else:
             files = sources.read_module(home, self.folder)
+        callers = [sys.modules[s.module] for s in files if sources.is_from_disk(s.module)]
         with users_code(f"loading {home}"):
-            return files, sources.load(files, afresh=True) if files else None
+            module = sources.load(files, afresh=True) if files else None
+        for held in callers:
+            fresh = sys.modules.get(held.__name__)
+            if fresh and (names := constants_that_differ(held, fresh)):
+                self.warnings.append(
+                    f"{home} loads its modules afresh from their files, so in this sweep "
+                    f"{' and '.join(names[:3])} may not have the value that this process gave it. "
+                    "To keep that value, pass the function itself."
+                )
+        return files, module
 
     def strategy(self, name: Any, params: Mapping[str, Any]) -> Setting:
         plugin = self.find("strategy", name)
         checked = plugin.parameters.checked(params, self.folder)
         preset = plugin.target.keywords if isinstance(plugin.target, partial) else {}
         return Setting(
-            plugin, checked, _shown(preset, params, checked), bind(plugin.target, checked)
+            plugin,
+            checked,
+            _shown(preset, params, checked),
+            bind(plugin.target, checked),
+            self.folder,
         )
 
     def adversary(self, name: Any, params: Mapping[str, Any]) -> Setting:
@@ -230,7 +250,9 @@ class Finder:
             warnings.simplefilter("always", UserWarning)
             made = _construct(plugin, checked)
         notices = [str(entry.message) for entry in caught if entry.category is UserWarning]
-        return Setting(plugin, checked, _shown({}, params, checked), made, notices, read)
+        return Setting(
+            plugin, checked, _shown({}, params, checked), made, self.folder, notices, read
+        )
 
 
 def _shown(

@@ -8,6 +8,7 @@ import csv
 import dis
 import io
 import logging
+import os
 import pickle
 import sys
 import threading
@@ -73,7 +74,7 @@ class Reach:
 
     #: None if that cannot be told.
     digest: str | None = None
-    #: What was met on the way: local modules by name, files, and functions with a cache.
+    #: What was met on the way: local modules by name, paths of files, and cached functions.
     modules: set[str] = field(default_factory=set)
     files: inputs.Inputs = field(default_factory=dict)
     caches: list[Any] = field(default_factory=list)
@@ -96,9 +97,10 @@ def _digest_by(pickler: Any, thing: Any) -> str | None:
     return stream.hash.hexdigest()
 
 
-def of_object(thing: Any) -> Reach:
+def of_object(thing: Any, folder: Path) -> Reach:
+    """Paths count relative to `folder`, so that a project can be moved."""
     reach = Reach()
-    reach.digest = _digest_by(lambda stream: _CodePickler(stream, reach), thing)
+    reach.digest = _digest_by(lambda stream: _CodePickler(stream, reach, folder), thing)
     return reach
 
 
@@ -127,16 +129,16 @@ def of_state(thing: Any, skipping: type | tuple[()]) -> str | None:
 class _CodePickler(pickle.Pickler):
     """Writes equal bytes in every process: sets are sorted, and local code is spelt out."""
 
-    def __init__(self, stream: Any, reach: Reach) -> None:
+    def __init__(self, stream: Any, reach: Reach, folder: Path) -> None:
         super().__init__(stream, protocol=5)
         self._seen: set[Any] = set()
-        self._reach = reach
+        self._reach, self._folder = reach, folder
 
     def _file(self, path: str) -> str:
-        """A folder's files count as they are read."""
-        if not Path(path).is_file():
-            return path
-        return self._reach.files.setdefault(path, inputs.digest_of(path))
+        """Its content is not part of the digest, since it may be a log."""
+        if os.path.isfile(path):
+            self._reach.files.setdefault(path, inputs.digest_of(path))
+        return os.path.relpath(path, self._folder)
 
     def persistent_id(self, thing: Any) -> Any:
         if type(thing) in (set, frozenset):
@@ -206,7 +208,8 @@ def globals_used(function: FunctionType, modules: set[str] | None = None) -> dic
         names |= dict.fromkeys(code.co_names)
         codes += [constant for constant in code.co_consts if isinstance(constant, CodeType)]
     scope = function.__globals__
-    wanted = [name for name in scope if name[:2] != "__"] if "globals" in names else names
+    sees_all = {"globals", "eval", "exec"} & names.keys()
+    wanted = [name for name in scope if name[:2] != "__"] if sees_all else names
     waiting = [(name, scope[name]) for name in wanted if name in scope]
     # It may import, as it runs, a module that the caller has imported already.
     importable = {name for code in codes for name in _imports_in(code) if is_callers(name)}

@@ -17,10 +17,13 @@ from importlib.util import source_from_cache
 from pathlib import Path
 from typing import Any
 
-#: Each path as it was opened, with the digest of what was there.
+#: Each path as it was opened, with the digest of what was there, or WRITTEN for a mere output.
 Inputs = dict[str, str]
-MISSING = "missing"
+MISSING, WRITTEN = "missing", "written"
+#: By absolute path, what was there when this process last read it under observation.
+LAST_READ: Inputs = {}
 _EVENTS = frozenset({"open", "os.listdir", "os.scandir", "sqlite3.connect"})
+_OUTPUT_FLAGS = os.O_WRONLY | os.O_APPEND | os.O_TRUNC | os.O_EXCL
 _PACKAGE = Path(__file__).parents[1]
 _NOT_LOCAL = tuple(
     os.path.join(str(folder), "")
@@ -70,17 +73,22 @@ def _on_event(event: str, arguments: tuple[Any, ...]) -> None:
     _BUSY.now = True
     try:
         with suppress(TypeError, ValueError, OSError):  # a descriptor, or no path at all
-            if path := _path_read(event, arguments):
-                for inputs in list(_OBSERVING.values()):
-                    if path not in inputs and is_local_path(path):
-                        inputs[path] = digest_of(path)
+            if path := _path_of(event, arguments):
+                _note(path, is_output=event == "open" and bool(arguments[2] & _OUTPUT_FLAGS))
     finally:
         _BUSY.now = False
 
 
-def _path_read(event: str, arguments: tuple[Any, ...]) -> str | None:
-    if event == "open" and arguments[2] & (os.O_WRONLY | os.O_APPEND | os.O_TRUNC | os.O_EXCL):
-        return None  # a log, or some other output
+def _note(path: str, is_output: bool) -> None:
+    for inputs in list(_OBSERVING.values()):
+        known = inputs.get(path)
+        if (known is None or (known is WRITTEN and not is_output)) and is_local_path(path):
+            inputs[path] = WRITTEN if is_output else digest_of(path)
+            if not is_output:
+                LAST_READ[os.path.abspath(path)] = inputs[path]
+
+
+def _path_of(event: str, arguments: tuple[Any, ...]) -> str | None:
     path = os.fsdecode("." if arguments[0] is None else arguments[0])
     if event == "sqlite3.connect":
         return path.removeprefix("file:").partition("?")[0]

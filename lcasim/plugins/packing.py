@@ -14,6 +14,7 @@ import cloudpickle
 
 from lcasim.model.errors import InputError
 from lcasim.plugins import fingerprints, modules, sources
+from lcasim.plugins.assigned import Assigned, assign, assigned_in
 from lcasim.plugins.finder import Setting, home_module
 
 
@@ -25,10 +26,16 @@ class Packed:
     module: str
     module_digest: str
     pickled: bytes
+    assigned: Assigned
+
+    @property
+    def size(self) -> int:
+        return len(self.pickled) + sum(len(value) for _, value in self.assigned.values())
 
     def open(self) -> Any:
         if self.files:
             sources.load(self.files)
+        assign(self.assigned)
         try:
             if self.module:
                 import_module(self.module)
@@ -60,7 +67,12 @@ def pack(setting: Setting) -> Packed:
             cause = error
             continue
         digest = plugin.source_digest if plugin.module else ""
-        return Packed(plugin.name, plugin.files, plugin.module, digest, pickled)
+        # The home of a passed object goes by value, and a file's modules are loaded afresh.
+        sent = {source.module for source in plugin.files}
+        sent |= set() if plugin.is_named else {home_module(plugin.target)}
+        callers = filter(modules.is_callers, setting.reach.modules - sent)
+        assigned = assigned_in(callers, partial(pickle_for, setting))
+        return Packed(plugin.name, plugin.files, plugin.module, digest, pickled, assigned)
     raise InputError(
         f"{plugin.name} cannot be sent to another process ({cause}). "
         "Put it in a file, and name it as file.py:name."

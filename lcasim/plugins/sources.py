@@ -134,6 +134,11 @@ _IMPORTER = _SourceImporter()
 _LOCK = threading.RLock()
 
 
+def is_from_disk(name: str) -> bool:
+    """Whether this module is loaded, and by an ordinary import."""
+    return name in sys.modules and getattr(sys.modules[name], "__loader__", None) is not _IMPORTER
+
+
 @contextmanager
 def put_back() -> Iterator[None]:
     """Afterwards, the caller's own imports of these files see the disk again, and not our text."""

@@ -17,9 +17,10 @@ class ProgressBar(Progress):
         if self._bar is None:
             from tqdm import tqdm
 
-            pause = 0.2 if sys.stderr.isatty() else 60  # a log keeps every update
+            is_log = not sys.stderr.isatty()  # it keeps every update, and cannot be wiped
+            pause = 60 if is_log else 0.2
             timing: dict[str, Any] = {"mininterval": pause, "maxinterval": 1e9, "delay": pause}
-            self._bar = tqdm(total=tasks, bar_format=_FORMAT, miniters=0, leave=False, **timing)
+            self._bar = tqdm(total=tasks, bar_format=_FORMAT, miniters=0, leave=is_log, **timing)
         self._bar.set_postfix_str(f"{played:,}", refresh=False)
         self._bar.update(ended - self._bar.n)
 

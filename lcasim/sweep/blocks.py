@@ -120,8 +120,9 @@ class Player:
         if everyones or any(p.endswith(".py") and p not in files for p in read):
             everyones |= read
         for file in files:
-            self._read_by[sweep, file] |= read
-            found |= self._read_by[sweep, file]
+            earlier = self._read_by[sweep, file]
+            earlier |= {p: d for p, d in read.items() if d != inputs.WRITTEN or p not in earlier}
+            found |= earlier
         return everyones | found
 
 

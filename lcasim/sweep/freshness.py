@@ -9,17 +9,18 @@ import os
 import secrets
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from functools import cache
 from pathlib import Path
 
 from lcasim.config.plan import Pairing
 from lcasim.plugins import fingerprints
-from lcasim.plugins.inputs import Inputs, digest_of
+from lcasim.plugins.inputs import LAST_READ, MISSING, WRITTEN, Inputs, digest_of
 from lcasim.sweep.store import Store
 
 _IN_FOLDER = "<config>/"  # so that a project can be moved or copied with its results
 _MOST_NAMED = 12
+_NO_MATCH = "unknown"  # as a file's digest, it keeps a version from being used again
 
 
 @dataclass
@@ -29,6 +30,8 @@ class Version:
     keys: list[str]
     environment: dict[str, str]
     inputs: Inputs
+    #: Files that the code has a path to. They count as read, until it is seen to write to them.
+    named: Inputs = field(default_factory=dict)
 
 
 class Freshness:
@@ -39,6 +42,7 @@ class Freshness:
         self._chosen: dict[str, Version] = {}
         self._new: set[str] = set()
         self._replayed: defaultdict[str, list[str]] = defaultdict(list)
+        self._to_be_read: dict[str, list[str]] = {}  # by version: the files that outdated the last
         self.warnings: list[str] = []
 
     def name(self, pairing: Pairing) -> str:
@@ -69,7 +73,10 @@ class Freshness:
                 self.discard(pairing, "")
             return
         earlier = [v for v in self._versions(pairing) if v.name not in self._new]
-        self._start(pairing, self._why_not(pairing, earlier[-1]) if earlier and not afresh else "")
+        self._start(pairing, self._why_not(earlier[-1]) if earlier and not afresh else "")
+        same_code = [version for version in earlier if pairing.key in version.keys]
+        if same_code and "caller" in (*pairing.adversary.code, *pairing.strategy.code):
+            self._to_be_read[self.name(pairing)] = self._changed(same_code[-1])
 
     def discard(self, pairing: Pairing, reason: str) -> None:
         version = self._chosen[pairing.key]
@@ -79,27 +86,42 @@ class Freshness:
 
     def note_read(self, pairing: Pairing, inputs: Inputs) -> None:
         version = self._chosen[pairing.key]
-        before = dict(version.inputs)
+        before = asdict(version)
         for path, digest in inputs.items():
+            if digest == WRITTEN:
+                written = os.path.abspath(path)
+                version.named = {
+                    p: d for p, d in version.named.items() if self._absolute(p) != written
+                }
+                continue
             if version.inputs.setdefault(self._portable(path), digest) != digest:
-                version.inputs[self._portable(path)] = "mixed"  # no file will match this
+                version.inputs[self._portable(path)] = _NO_MATCH
                 self.warnings.append(
                     f"{path} changed during the sweep, or differs between machines, so "
                     f"{pairing.label} may mix results. The next run plays it again."
                 )
-        if version.inputs != before:
+        if asdict(version) != before:
             self._save(pairing)
 
     def agrees(self, pairing: Pairing, inputs: Inputs) -> bool:
         """Whether a worker, which may have a disk of its own, read what the stored trials did."""
         known = self._chosen[pairing.key].inputs
-        return all(known.get(self._portable(path), new) == new for path, new in inputs.items())
+        read = {self._portable(path): new for path, new in inputs.items() if new != WRITTEN}
+        return all(known.get(path, new) == new for path, new in read.items())
 
     def note_state_after(self, pairing: Pairing) -> None:
         version = self._chosen[pairing.key]
         if (key := pairing.key_now()) not in version.keys:
             version.keys[1:] = [key]
-            self._save(pairing)
+        for path in self._to_be_read.get(version.name, ()):
+            now, then = self._digest(self._absolute(path)), LAST_READ.get(self._absolute(path))
+            if version.inputs.get(path) != now and now != MISSING and then not in (None, now):
+                version.inputs[path] = _NO_MATCH
+                self.warnings.append(
+                    f"{path.removeprefix(_IN_FOLDER)} changed, but {pairing.label} did not read it "
+                    "again, so a cache may hold its old content. Clear that, or restart."
+                )
+        self._save(pairing)
 
     def notices(self) -> Iterator[str]:
         for reason, labels in sorted(self._replayed.items()):
@@ -116,11 +138,14 @@ class Freshness:
 
     def _start(self, pairing: Pairing, reason: str) -> None:
         pairing.clear_caches()  # or the files that filled them would go unseen
-        inputs = {self._portable(path): digest for path, digest in pairing.inputs.items()}
-        version = Version(secrets.token_hex(12), [pairing.key], fingerprints.environment(), inputs)
+        named = {self._portable(path): digest for path, digest in pairing.named_files.items()}
+        version = Version(
+            secrets.token_hex(12), [pairing.key], fingerprints.environment(), {}, named
+        )
         self._versions(pairing).append(version)
         self._chosen[pairing.key] = version
         self._new.add(version.name)
+        self.note_read(pairing, pairing.inputs)
         self._save(pairing)
         if reason:
             self._replayed[reason].append(pairing.label)
@@ -129,25 +154,20 @@ class Freshness:
         content = json.dumps([asdict(version) for version in self._versions(pairing)])
         self._store.save_document(f"versions/{pairing.identity}", content, commit=False)
 
-    def _why_not(self, pairing: Pairing, last: Version) -> str:
+    def _why_not(self, last: Version) -> str:
         if changed := self._changed(last):
             names = " and ".join(sorted({path.removeprefix(_IN_FOLDER) for path in changed})[:4])
-            if pairing.key in last.keys[1:]:
-                self.warnings.append(
-                    f"{names} changed, but {pairing.label} has kept values in memory since the "
-                    "last sweep, which may come from the old file. Make it anew, or restart."
-                )
             return f"{names} changed"
         if last.environment != fingerprints.environment():
             return "The version of lcasim or of a library changed"
         return "Code changed, or a value that it refers to changed or cannot be compared"
 
     def _changed(self, version: Version) -> list[str]:
-        return [
-            path
-            for path, digest in sorted(version.inputs.items())
-            if self._digest(path.replace(_IN_FOLDER, self._folder, 1)) != digest
-        ]
+        files = sorted((version.named | version.inputs).items())
+        return [path for path, digest in files if self._digest(self._absolute(path)) != digest]
+
+    def _absolute(self, path: str) -> str:
+        return os.path.abspath(path.replace(_IN_FOLDER, self._folder, 1))
 
     def _portable(self, path: str) -> str:
         is_inside = path.startswith(self._folder)

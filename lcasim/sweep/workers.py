@@ -91,7 +91,7 @@ class RemoteWorkers(Workers):
     def submit(self, block: Block, with_large: bool = False) -> None:
         packed = {key: self._pack(key) for key in (block.adversary, block.strategy)}
         if not with_large:
-            packed = {key: one for key, one in packed.items() if len(one.pickled) < _SMALL_BYTES}
+            packed = {key: one for key, one in packed.items() if one.size < _SMALL_BYTES}
         self._send(block, replace(block, environment=fingerprints.environment(), packed=packed))
 
     def collect(self, seconds: float) -> tuple[Block, BlockResult] | None:

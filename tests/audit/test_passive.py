@@ -179,7 +179,9 @@ class Planted(lcasim.Adversary):
 
     def draw(self, rng):
         self.draws += 1
-        instance = Bits(rng) if self.how in ("fresh", "noisy") else self.instance
+        instance = Bits(rng) if self.how in ("fresh", "noisy", "stamps") else self.instance
+        if self.how == "stamps":
+            instance.serial, instance.built_at = self.draws, time.perf_counter()
         if self.how == "clears":
             instance.bits[:] = [0] * 50
         if self.how == "noisy":
@@ -207,11 +209,22 @@ def test_an_adversary_that_changes_its_instance_marks_all_its_rows(how, jobs):
     assert all("Planted" in row["warnings"] and "instance" in row["warnings"] for row in rows)
 
 
-@pytest.mark.parametrize("how", ["fresh", "clears", "noisy"])
+@pytest.mark.parametrize("how", ["fresh", "clears", "noisy", "stamps"])
 def test_a_lawful_adversary_gets_no_warning(how):
     [row] = rows = play(config(adversary=Planted(how), strategies=[first_bits], trials=900)).rows
     assert rows.warnings == []
     assert how == "noisy" or row["ci_low"] < 0.4 < row["ci_high"]
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_change_that_the_very_first_draw_makes_for_good_is_noticed(seed):
+    class Saturates(Planted):
+        def draw(self, rng):
+            self.instance.bits[9] |= rng.random() < 0.5
+            return lcasim.Case(self.instance, [0], self.judge)
+
+    given = config(adversary=Saturates(""), strategies=[first_bits], budgets=[0])
+    assert "from one seed" in play(given | {"seed": seed}).rows.warnings[0]
 
 
 def test_an_adversary_of_the_wrong_size_or_with_private_randomness_is_marked():

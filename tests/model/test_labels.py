@@ -2,6 +2,7 @@
 
 import copy
 import pickle
+from collections import Counter, deque
 from dataclasses import dataclass
 from hashlib import blake2b
 from typing import NamedTuple
@@ -39,6 +40,8 @@ class Arc:
         ({"u": 1, "v": 2}, {"v": np.int64(2), "u": 1}),
         (Edge(1, 2), Edge(np.int64(1), 2)),
         (Edge(1, 2), Edge(1, 2)._replace(v=np.int8(2))),
+        (Counter([0, 1]), Counter([1, np.int64(0)])),
+        (deque([1]), deque([np.int64(1)])),
         (Arc((1,)), Arc((np.int64(1),))),
     ],
 )

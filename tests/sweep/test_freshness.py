@@ -185,6 +185,50 @@ def test_in_a_notebook_what_trials_loaded_is_loaded_again(write, notebook, cell,
     assert (errors(after) != [0], after.rows.warnings) == (True, [])
 
 
+def test_a_cache_that_hides_an_edit_is_warned_of_until_the_file_is_read(write, notebook):
+    write("a.txt", "1")
+    cell = "KEPT = {}\ndef answer(): return KEPT.get(0) or KEPT.setdefault(0, open('a.txt').read())"
+    names = notebook(f"{cell}\ndef f(o, query): return o.hash(0) > 0.02 or int(answer())")
+    play(mine(names["f"]), "out")
+    edit("a.txt")
+    for _ in range(2):
+        assert "did not read it again" in play(mine(names["f"]), "out").rows.warnings[0]
+    names["KEPT"].clear()
+    after = play(mine(names["f"]), "out")
+    assert (errors(after) != [0], after.rows.warnings) == (True, [])
+
+
+def test_what_a_script_sets_in_its_modules_reaches_the_workers(write, notebook):
+    write("mylib.py", "YES = False\nclass Also: yes = False\ndef yes(): return YES and Also.yes")
+    write("mine.py", "import mylib\ndef f(oracle, query): return mylib.yes()")
+    names = notebook(
+        "import mylib\nmylib.YES = mylib.Also.yes = True\ndef f(o, query): return mylib.yes()\n"
+        "def g(o, query):\n from mylib import YES\n return YES"
+    )
+    assert errors(play(mine(names["f"], names["g"]), jobs=2)) == [0, 0]
+    assert "mylib.YES may not have the value" in play(mine()).rows.warnings[0]
+
+
+@pytest.mark.parametrize("log", ["LOG", "log"])
+def test_a_path_counts_as_read_unless_it_is_written_to(write, log):
+    write("calls.txt", "")
+    write("for-c-code.txt", "1")
+    write(
+        "mine.py",
+        f"""
+        from pathlib import Path
+        LOG = Path(__file__).with_name("calls.txt")
+        def f(oracle, query, *, data: Path, log: Path = None):
+            with {log}.open("a") as file:
+                return bool(file.write("."))
+        """,
+    )
+    strategy = {"name": "mine.py:f", "data": "for-c-code.txt", "log": "calls.txt"}
+    assert [play(mine(strategy), "out").played for _ in range(3)] == [200, 0, 0]
+    edit("for-c-code.txt")
+    assert "for-c-code.txt changed" in play(mine(strategy), "out").rows.notices[0]
+
+
 def test_in_a_notebook_logs_change_nothing(notebook):
     f = notebook(
         "import csv, logging\nCALLS, LOG = [], open('log', 'a')\nROWS = csv.writer(LOG)\n"
