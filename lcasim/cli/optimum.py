@@ -84,5 +84,13 @@ def optimum(
             say(str(best.distribution))
     if save is not None:
         best.save(save)
-        also = f', and the distribution "{save}:hardest"' if worst_case else ""
-        note(f'Saved. A config names this strategy "{save}:best"{also}.')
+        names = [json.dumps(f"{save}:{name}", ensure_ascii=False) for name in ("best", "hardest")]
+        given = {"name": adversary, **origin.params}.items()
+        # A bare list would be a grid.
+        values = ((key, [value] if isinstance(value, list) else value) for key, value in given)
+        table = ", ".join(f"{key} = {json.dumps(value, default=str)}" for key, value in values)
+        note(
+            "Saved. To play it, put this in a .toml file here, for `lcasim run`:\n\n"
+            f"[[experiment]]\nadversary = {names[1] if worst_case else f'{{ {table} }}'}\n"
+            f"strategies = [{names[0]}]\nbudgets = [{limit}]"
+        )

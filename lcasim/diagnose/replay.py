@@ -89,6 +89,8 @@ def _find(record: SweepRecord, choice: Choice, say: Say) -> tuple[int, int, int,
     number, position, point = next((m for m in matches if m[2].tally.errors), matches[0])
     tally = point.tally
     say(f"Row {number} of results.csv, where {tally.errors:,} of {tally.trials:,} trials erred.")
+    if len(matches) > 1:
+        say(f"It is one of {len(matches):,} rows. Pick another with --strategy, --budget or --row.")
     if choice.trial is not None and choice.trial >= tally.trials:
         raise InputError(f"that row has trials 0 to {tally.trials - 1}, not {choice.trial}")
     return (*position, point.budget, tally.first_error or 0, not point.is_sampled)

@@ -15,7 +15,7 @@ from lcasim.graphs.oracle import GraphInstance
 from lcasim.model.errors import InputError
 from lcasim.model.limits import MAX_DENSE_N
 
-_SHOWN = 8  # vertices, and neighbours of each, that `describe` lists
+_SHOWN = 12  # vertices, and neighbours of each, that `describe` lists
 # What a terminal would obey or could not print: controls, changes of direction, and surrogates.
 _NOT_TEXT = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
 

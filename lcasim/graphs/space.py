@@ -120,19 +120,19 @@ class _Graphs(SearchSpace):
 
 
 class IndependentSets(_Graphs):
-    """A maximal independent set."""
+    """A maximal independent set. The query is a vertex; answer whether it is in the set."""
 
     problem = "mis"
 
 
 class Matchings(_Graphs):
-    """A maximal matching."""
+    """A maximal matching. The query is a vertex; answer with its partner, or None."""
 
     problem = "matching"
 
 
 class TwoColorings(_Graphs):
-    """A two-colouring of a bipartite graph."""
+    """A two-colouring of a bipartite graph. The query is a vertex; answer 0 or 1."""
 
     problem = "two-coloring"
 

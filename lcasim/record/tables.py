@@ -10,7 +10,7 @@ from lcasim.record.schema import Point, Series, SettingRecord
 from lcasim.record.views import Row, Table
 
 _MARKS = "* Some trials went over the budget, and count as errors.", "! See the warnings."
-_LONGEST_FRACTION = 7
+_FRACTIONS_WIDTH = 40  # more would crowd a short table
 
 
 def heading(name: str, setting: SettingRecord) -> str:
@@ -138,12 +138,11 @@ def _compact_lines(series: Series, setting: SettingRecord) -> Iterator[tuple[str
     if not series.points:
         return
     rows = {point.budget: measures(point) for point in series.points}
-    errors = {point.budget: _short(point.error_rate) for point in series.points}
+    cells = {point.budget: _marks(point) + _short(point.error_rate) for point in series.points}
     fractions = {budget: row["error_exact"] for budget, row in rows.items() if row["error_exact"]}
-    if all(len(text) <= _LONGEST_FRACTION for text in fractions.values()):
-        errors |= fractions
-    cells = {point.budget: _marks(point) + errors[point.budget] for point in series.points}
     yield series.label + " [exact]" * (len(fractions) == len(rows)), cells
+    if 0 < sum(len(text) for text in fractions.values() if "/" in text) <= _FRACTIONS_WIDTH:
+        yield "· as a fraction", fractions
     for name in ("ratio_mean", "value_mean", *metric_columns(list(rows.values()))):
         if any((cells := {budget: _text(name, row) for budget, row in rows.items()}).values()):
             yield f"· {heading(name, setting)}", cells

@@ -209,7 +209,7 @@ def _told(answers: Any) -> str:
         told = [
             f"{start}–{stop - 1}" if start + 1 < stop else f"{start}" for start, stop in ends[:51]
         ]
-        opening = "It answered yes to"
+        opening = "It answered yes to" + " the queries numbered" * bool(told)
     else:
         pairs = enumerate(answers) if isinstance(answers, np.ndarray) else answers.items()
         told = [f"{query} → {answer}" for query, answer in islice(pairs, 51)]

@@ -122,6 +122,8 @@ def _fill_in(found: Refutation, claim: Claim, search: Search) -> None:
         for kind, _ in score.failures.most_common(1):
             found.failure, found.reason = kind, score.examples[kind]
             parts[-1] = f"In one failing trial, {found.reason}."
+        if found.refuted and found.failure == "exception":
+            parts[0] += "\nIt fails by raising an exception, which may be a plain bug: see below."
         kinds = ", ".join(f"{count:,} {kind}" for kind, count in score.failures.most_common())
         failed = f"{score.errors:,} of {score.trials:,}"
         if best:

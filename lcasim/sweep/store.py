@@ -51,7 +51,13 @@ class Store:
             if folder and for_run:
                 held.enter_context(_locked(folder))
             elif self.path and not self.path.is_file():
-                raise InputError(f"{folder} holds no results of lcasim: it has no {STORE_NAME}")
+                below = [
+                    str(path.parent) for path in sorted(self.path.parent.glob(f"*/{STORE_NAME}"))
+                ]
+                advice = f". Did you mean {' or '.join(below[:3])}?" if below else ""
+                raise InputError(
+                    f"{folder} holds no results of lcasim: it has no {STORE_NAME}{advice}"
+                )
             with self._explained():
                 # SQLite would read a relative path that starts with "file:" as a URI.
                 self._db = sqlite3.connect(self.path.absolute() if self.path else "", timeout=60)

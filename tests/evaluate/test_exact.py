@@ -8,6 +8,7 @@ import pytest
 from running import config, play
 
 import lcasim
+from lcasim.report.terminal import summary
 from lcasim.sweep import scheduler
 
 
@@ -29,6 +30,7 @@ def test_the_pair_strategies_have_their_known_fractions(n, q, floor):
     assert best["trials"] == 2 * n * (n - 1)
     assert rows.warnings == rows.notices == []
     assert floor in str(rows)
+    assert floor in summary(rows._record, 80, verbose=False)
     assert floor in rows.to_latex()
 
 
