@@ -31,7 +31,7 @@ EXTRAS_bench = [bench]
 .PHONY: test-minimum
 test-minimum:
 	$(PYTHON) -m venv .venv-minimum
-	grep -oE '"[a-z0-9-]+>=[0-9.]+"' pyproject.toml | tr -d '"' | sed 's/>=/==/' > .venv-minimum/oldest.txt
+	grep -oE '"[a-z0-9-]+>=[0-9.]+' pyproject.toml | tr -d '"' | sed 's/>=/==/' > .venv-minimum/oldest.txt
 	.venv-minimum/bin/python -m pip install --quiet --disable-pip-version-check -c .venv-minimum/oldest.txt --editable ".[test]"
 	.venv-minimum/bin/pytest -q -n 2 --dist loadgroup
 

@@ -95,7 +95,7 @@ _FAMILIES: dict[str, Callable[..., Size]] = {
     "dense_gnm_random": lambda n, m: Size(n, min(m, n * n / 2), n * n / 2),
     "random_regular": lambda d, n: Size(n, d * n / 2, sure=d < n and d * n % 2 == 0),
     "maybe_regular_expander random_regular_expander": lambda n, d: Size(n, d * n / 2),
-    "watts_strogatz": lambda n, k: Size(n, n * k / 2, sure=k <= n),
+    "watts_strogatz": lambda n, k: Size(n, n * k / 2, sure=2 <= k <= n),
     "newman_watts_strogatz": lambda n, k, p: Size(n, (1 + p) * n * k / 2, sure=k <= n),
     "connected_watts_strogatz": lambda n, k: Size(n, n * k / 2),
     "barabasi_albert powerlaw_cluster": lambda n, m: Size(n, (n - m) * m, sure=m < n),

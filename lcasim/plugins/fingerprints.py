@@ -226,9 +226,18 @@ def globals_used(function: FunctionType, modules: set[str] | None = None) -> dic
             waiting += [
                 (f"{place}.{name}", vars(value)[name]) for name in names if name in vars(value)
             ]
+    used = {p: v for p, v in used.items() if p[0] != "<" or not _is_library(v)}
     if modules is not None:
-        modules |= opened
+        # Of all that it might import by a computed name, those count that define a name it uses.
+        idle = {name for name in unnamed if not any(p.startswith(f"<{name}>") for p in used)}
+        modules |= opened if _LOOKS_UP_BY_NAME & names.keys() else opened - idle
     return used
+
+
+def _is_library(value: Any) -> bool:
+    if isinstance(value, ModuleType):
+        return not is_local(value.__name__)
+    return callable(value) and not is_local(getattr(value, "__module__", None))
 
 
 @lru_cache(maxsize=1024)

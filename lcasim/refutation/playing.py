@@ -198,7 +198,7 @@ class Trials(Simulator):
 def place_of(error: BaseException) -> str:
     """The last line of a user's own file that the traceback passes through."""
     for frame in reversed(extract_tb(error.__traceback__)):
-        if is_local_path(frame.filename):
+        if is_local_path(frame.filename) and frame.filename != "<string>":  # a dataclass's own code
             return f" ({os.path.basename(frame.filename)}, line {frame.lineno})"
     return ""
 
