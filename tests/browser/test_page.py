@@ -164,7 +164,7 @@ def test_it_opens_on_a_figure_and_a_warning(home, visit, scripts):
     page = visit(home / FOLDER, scripts)
     figure = page.locator("figure:visible").first
     before = page.locator("body").inner_text().partition(figure.inner_text())[0]
-    assert "Error 0.2 is first met by pair-window at budget 40" in before
+    assert "Error 0.2 is surely met by pair-window at budget 40" in before
     assert "Some rows cannot be trusted" in before
     assert len(before.split()) <= 120
     assert figure.bounding_box()["y"] < 400
