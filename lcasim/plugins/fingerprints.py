@@ -10,6 +10,7 @@ import io
 import logging
 import os
 import pickle
+import re
 import sys
 import threading
 from dataclasses import dataclass, field
@@ -32,6 +33,8 @@ _OUTPUTS = (
     *(logging.Logger, logging.Handler, logging.LoggerAdapter, type(csv.writer(io.StringIO()))),
     *(type(threading.Lock()), type(threading.RLock())),
 )
+_FILE_NAME = re.compile(r"[^\n\0]{1,250}\.[A-Za-z]\w{0,7}")
+_READS_ENVIRONMENT = {"environ", "getenv"}
 _IMPORTS_BY_NAME = {"import_module", "__import__", "modules"}
 _LOOKS_UP_BY_NAME = {"getattr", "vars", "__dict__", "attrgetter", "eval", "exec"}
 
@@ -133,6 +136,7 @@ class _CodePickler(pickle.Pickler):
         super().__init__(stream, protocol=5)
         self._seen: set[Any] = set()
         self._reach, self._folder = reach, folder
+        self._names_left = 2000  # a large table of host names, say, must not take seconds
 
     def _file(self, path: str) -> str:
         """Its content is not part of the digest, since it may be a log."""
@@ -141,6 +145,12 @@ class _CodePickler(pickle.Pickler):
         return os.path.relpath(path, self._folder)
 
     def persistent_id(self, thing: Any) -> Any:
+        if type(thing) is str:  # C code or another process may open what it names
+            if self._names_left and _FILE_NAME.fullmatch(thing):
+                self._names_left -= 1
+                self._file(os.path.abspath(thing))
+                self._file(os.path.join(self._folder, thing))
+            return None
         if type(thing) in (set, frozenset):
             return sorted(thing, key=repr)
         if isinstance(thing, Path):
@@ -149,9 +159,14 @@ class _CodePickler(pickle.Pickler):
             return ["output"]
         if isinstance(thing, io.IOBase) and not isinstance(thing, (io.StringIO, io.BytesIO)):
             name, is_read = getattr(thing, "name", None), "r" in str(getattr(thing, "mode", ""))
+            if isinstance(name, str) and not is_read:
+                self._reach.files[os.path.abspath(name)] = inputs.WRITTEN
             return [self._file(name) if is_read and isinstance(name, str) else "output"]
         if isinstance(thing, CodeType):
-            return [thing.co_code, thing.co_consts, thing.co_names, thing.co_exceptiontable]
+            texts = thing.co_consts if _READS_ENVIRONMENT.intersection(thing.co_names) else ()
+            variables = [os.environ.get(text) for text in texts if type(text) is str]
+            code = thing.co_code, thing.co_consts, thing.co_names, thing.co_exceptiontable
+            return [*code, *variables]
         if isinstance(thing, ModuleType):
             if not is_local(thing.__name__) or thing in self._seen:
                 return [thing.__name__, str(vars(thing).get("__version__"))]

@@ -43,6 +43,7 @@ class Freshness:
         self._new: set[str] = set()
         self._replayed: defaultdict[str, list[str]] = defaultdict(list)
         self._to_be_read: dict[str, list[str]] = {}  # by version: the files that outdated the last
+        self._written: set[str] = set()
         self.warnings: list[str] = []
 
     def name(self, pairing: Pairing) -> str:
@@ -89,10 +90,7 @@ class Freshness:
         before = asdict(version)
         for path, digest in inputs.items():
             if digest == WRITTEN:
-                written = os.path.abspath(path)
-                version.named = {
-                    p: d for p, d in version.named.items() if self._absolute(p) != written
-                }
+                self._written.add(os.path.abspath(path))
                 continue
             if version.inputs.setdefault(self._portable(path), digest) != digest:
                 version.inputs[self._portable(path)] = _NO_MATCH
@@ -100,8 +98,14 @@ class Freshness:
                     f"{path} changed during the sweep, or differs between machines, so "
                     f"{pairing.label} may mix results. The next run plays it again."
                 )
+        self._drop_outputs(version)
         if asdict(version) != before:
             self._save(pairing)
+
+    def _drop_outputs(self, version: Version) -> None:
+        """A log may be named by code that writes to it only in another pairing."""
+        named = version.named.items()
+        version.named = {p: d for p, d in named if self._absolute(p) not in self._written}
 
     def agrees(self, pairing: Pairing, inputs: Inputs) -> bool:
         """Whether a worker, which may have a disk of its own, read what the stored trials did."""
@@ -113,6 +117,7 @@ class Freshness:
         version = self._chosen[pairing.key]
         if (key := pairing.key_now()) not in version.keys:
             version.keys[1:] = [key]
+        self._drop_outputs(version)
         for path in self._to_be_read.get(version.name, ()):
             now, then = self._digest(self._absolute(path)), LAST_READ.get(self._absolute(path))
             if version.inputs.get(path) != now and now != MISSING and then not in (None, now):
@@ -139,6 +144,7 @@ class Freshness:
     def _start(self, pairing: Pairing, reason: str) -> None:
         pairing.clear_caches()  # or the files that filled them would go unseen
         named = {self._portable(path): digest for path, digest in pairing.named_files.items()}
+        self._written |= {path for path, digest in pairing.named_files.items() if digest == WRITTEN}
         version = Version(
             secrets.token_hex(12), [pairing.key], fingerprints.environment(), {}, named
         )

@@ -50,6 +50,8 @@ def edit(path):
         ("sys.path.append('d')", "importlib.import_module('far' + 'off').A", "d/faroff.py", 1),
         ("sys.path.append('d')", "importlib.import_module('far' + 'off').A", "d/faroff.py", 2),
         ("sys.path.append('d'); import faroff", "faroff.A", "d/faroff.py", 1),
+        ("import subprocess", "int(subprocess.check_output(['cat', 'd/a.txt']))", "d/a.txt", 1),
+        ("A = 'd/a.txt'", "os.path.getsize(A) == 1", "d/a.txt", 1),
     ],
 )
 def test_an_edit_reaches_every_row_and_is_named(write, monkeypatch, top, read, edited, jobs):
@@ -100,7 +102,7 @@ def test_only_the_code_that_read_a_file_is_played_again(write):
 def test_replayed_trials_catch_what_no_hook_sees(write, monkeypatch):
     write(
         "mine.py",
-        "import os\ndef f(oracle, query): return not oracle.budget or 'NO' not in os.environ",
+        "import os\ndef f(o, query): return not o.budget or 'no'.upper() not in os.environ",
     )
     play(mine(budgets=[0, 1]), "out")
     monkeypatch.setenv("NO", "")
@@ -108,6 +110,37 @@ def test_replayed_trials_catch_what_no_hook_sees(write, monkeypatch):
     assert (errors(after), after.played) == ([0, 200], 400)
     assert "went differently" in after.rows.notices[0]
     assert play(mine(budgets=[0, 1]), "out").played == 0
+
+
+def test_an_environment_variable_that_the_code_names_counts(write, monkeypatch):
+    write("mine.py", RARELY.format(top="", read="not os.getenv('NO')"))
+    assert errors(play(mine(), "out")) == [0]
+    monkeypatch.setenv("NO", "1")
+    assert errors(play(mine(), "out"))[0] > 0
+
+
+def test_a_log_that_only_one_setting_writes_has_no_other_played_again(write):
+    write("log.txt", "")
+    write("mine.py", "def f(o, q, log): return not log or bool(open('log.txt', 'a').write('.'))")
+    given = mine({"name": "mine.py:f", "log": [False, True]})
+    assert [play(given, "out").played for _ in range(3)] == [400, 0, 0]
+
+
+def test_an_open_log_beside_its_name_is_no_input(notebook):
+    cell = "N = 'log.txt'\nLOG = open(N, 'a', 1)\ndef f(o, q): return not print(N, file=LOG)"
+    f = notebook(cell)["f"]
+    assert [play(mine(f), "out").played for _ in range(3)] == [200, 0, 0]
+
+
+def test_a_named_file_is_the_same_from_another_working_folder(write, monkeypatch):
+    write("p/a.txt", "1")
+    write("p/mine.py", RARELY.format(top="", read="Path(__file__).with_name('a.txt').read_text()"))
+    table = 'adversary = { name = "or-exact", n = 10 }\nstrategies = "mine.py:f"\nbudgets = 0'
+    path = Path(write("p/c.toml", f"[[experiment]]\n{table}")).absolute()
+    monkeypatch.chdir("p")
+    play(path, "out")
+    monkeypatch.chdir("..")
+    assert play(path, "p/out").played == 0
 
 
 def test_a_copied_project_goes_by_its_own_files(write, monkeypatch):
