@@ -1,5 +1,6 @@
 """Small configs, and ways to run them."""
 
+import signal
 import subprocess
 import sys
 import time
@@ -42,7 +43,12 @@ def play(source, folder=None, *, jobs=1, scheduler=None, fresh=False, progress=N
 def start(*words, **options):
     """The real command, in a process group of its own, as a shell would start it."""
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
-    return subprocess.Popen([LCASIM, *words], start_new_session=True, **pipes, **options)
+    # A suite that runs in the background ignores Ctrl-C, and the command would inherit that.
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        return subprocess.Popen([LCASIM, *words], start_new_session=True, **pipes, **options)
+    finally:
+        signal.signal(signal.SIGINT, before)
 
 
 def wait_until(is_ready, seconds=60):
