@@ -261,8 +261,9 @@ def test_the_vertices_have_the_files_names_in_a_fixed_order(tmp_path, text, labe
         ("digraph {\na b\n}", "Graphviz"),
         ("0 1 0 0\n1 0 1 0\n0 1 0 1\n", "the matrix is 3 by 4"),
         ("#\n# GMT Mon Jan\n#\n0 1 2\n1 2\n", "cut short"),
-        (gzip.compress(b"1 2\n" * 99)[:-9], "damaged"),
-        (gzip.compress(b"\0" * 257 + b"ustar\0"), "tar archive"),
+        # The bytes become test IDs, on which all workers must agree, so they hold no time.
+        (gzip.compress(b"1 2\n" * 99, mtime=0)[:-9], "damaged"),
+        (gzip.compress(b"\0" * 257 + b"ustar\0", mtime=0), "tar archive"),
     ],
 )
 def test_what_is_no_edge_list_does_not_pass_for_one(read, text, message):
