@@ -138,18 +138,21 @@ class _CodePickler(pickle.Pickler):
         self._reach, self._folder = reach, folder
         self._names_left = 2000  # a large table of host names, say, must not take seconds
 
+    def _note_file(self, path: str) -> None:
+        if path not in self._reach.files and os.path.isfile(path):
+            self._reach.files[path] = inputs.digest_of(path)
+
     def _file(self, path: str) -> str:
         """Its content is not part of the digest, since it may be a log."""
-        if os.path.isfile(path):
-            self._reach.files.setdefault(path, inputs.digest_of(path))
+        self._note_file(path)
         return os.path.relpath(path, self._folder)
 
     def persistent_id(self, thing: Any) -> Any:
         if type(thing) is str:  # C code or another process may open what it names
             if self._names_left and _FILE_NAME.fullmatch(thing):
                 self._names_left -= 1
-                self._file(os.path.abspath(thing))
-                self._file(os.path.join(self._folder, thing))
+                self._note_file(os.path.abspath(thing))
+                self._note_file(os.path.join(self._folder, thing))
             return None
         if type(thing) in (set, frozenset):
             return sorted(thing, key=repr)
@@ -159,9 +162,11 @@ class _CodePickler(pickle.Pickler):
             return ["output"]
         if isinstance(thing, io.IOBase) and not isinstance(thing, (io.StringIO, io.BytesIO)):
             name, is_read = getattr(thing, "name", None), "r" in str(getattr(thing, "mode", ""))
-            if isinstance(name, str) and not is_read:
+            if isinstance(name, str):
+                if is_read:
+                    return [self._file(name)]
                 self._reach.files[os.path.abspath(name)] = inputs.WRITTEN
-            return [self._file(name) if is_read and isinstance(name, str) else "output"]
+            return ["output"]
         if isinstance(thing, CodeType):
             texts = thing.co_consts if _READS_ENVIRONMENT.intersection(thing.co_names) else ()
             variables = [os.environ.get(text) for text in texts if type(text) is str]
