@@ -17,6 +17,7 @@ from .knapsack.judges import optimal as optimal
 from .knapsack.lca_kp import estimate_optimal_value as estimate_optimal_value
 from .knapsack.lca_kp import paper_sample_size as paper_sample_size
 from .knapsack.oracle import KnapsackOracle as KnapsackOracle
+from .knapsack.quantile_greedy import proven_sample_size as proven_sample_size
 from .knapsack.readers import read_knapsack as read_knapsack
 from .knapsack.records import Batch as Batch
 from .knapsack.records import Item as Item
