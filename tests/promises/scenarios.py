@@ -205,7 +205,7 @@ SCENARIOS |= {
     "optimum-all-knapsacks-worst-case": partial(solve, "all-knapsacks", 0, n=3, worst_case=True),
     "optimum-user": partial(solve, "mine.py:Needle", "40%", n=9),
     "refute-mis": partial(
-        refute, {"name": "luby-mis", "rounds": 1}, "mis", n=8, budget=50, effort=0.005
+        refute, {"name": "luby-mis", "rounds": 1}, "mis", n=8, budget=50, level=0.15, effort=0.005
     ),
     "refute-mis-not-refuted": partial(refute, "greedy-mis", "mis", n=8, budget=100, effort=0.005),
     "refute-matching": partial(
@@ -218,7 +218,7 @@ SCENARIOS |= {
         refute, "mine.py:first_fit", "knapsack-maximal", n=8, budget=8, effort=0.005
     ),
     "refute-knapsack-approx": partial(
-        refute, "coin", "knapsack-approx", n=8, budget=0, level=0.55, alpha=0.9, effort=0.005
+        refute, "coin", "knapsack-approx", n=8, budget=0, level=0.2, alpha=0.9, effort=0.005
     ),
     "refute-user-space": partial(refute, "coin", "mine.py:Paths", n=8, budget=0, effort=0.005),
 }

@@ -27,19 +27,35 @@ APPROXIMATE = {
 }
 RELATIVE_TOLERANCE = 1e-9
 
-SLOW = {
-    "csv-files",
-    "optimum-all-knapsacks-worst-case",
-    "pisinger-families",
-    "pisinger-lca-kp",
-    "pisinger-sampling",
-    "random-pair-variants",
-    "refute-knapsack-approx",
-    "refute-mis",
-    "refute-two-coloring",
-    "spot-small-regular-graphs",
-    "threshold",
-    "tied-items",
+# A sample of every kind of scenario. The others are marked as slow.
+QUICK = {
+    "or-exact",
+    "or-normalized",
+    "random-pair",
+    "pisinger-fresh-instances",
+    "sparse-sampling",
+    "whole-matching",
+    "whole-edge-matching",
+    "graph-file",
+    "spot-matching",
+    "spot-two-coloring",
+    "even-cycle",
+    "user-hash-singly",
+    "user-hash-in-lists",
+    "user-shared",
+    "user-knapsack-calls",
+    "user-minimisation",
+    "precision",
+    "exact",
+    "threshold-not-reached",
+    "baseline",
+    "estimates",
+    "saved-refutation-knapsack",
+    "saved-optimum",
+    "optimum-or-exact-worst-case",
+    "optimum-random-pair",
+    "refute-matching",
+    "refute-knapsack-maximal",
 }
 
 
@@ -58,7 +74,7 @@ def assert_same_cells(cells, expected, place):
 
 
 def as_parameter(name):
-    return pytest.param(name, marks=pytest.mark.slow) if name in SLOW else name
+    return name if name in QUICK else pytest.param(name, marks=pytest.mark.slow)
 
 
 @pytest.mark.parametrize("name", [as_parameter(name) for name in SCENARIOS])
@@ -78,6 +94,7 @@ def test_scenario(name):
 
 def test_every_reference_has_its_scenario():
     assert {path.stem for path in (REFERENCE / "numbers").glob("*.json")} == set(SCENARIOS)
+    assert QUICK.issubset(SCENARIOS)
 
 
 def test_the_experiments_use_every_strategy_and_adversary_of_the_release():
