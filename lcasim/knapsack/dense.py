@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Callable
 from fractions import Fraction
+from functools import cached_property
 from math import floor
 from types import MemberDescriptorType
 from typing import Any, Generic, TypeVar
@@ -22,31 +23,31 @@ from lcasim.knapsack.numbers import (
     plain,
     whole_sum,
 )
-from lcasim.knapsack.oracle import KnapsackInstance, KnapsackOracle
-from lcasim.knapsack.records import Batch, Item
+from lcasim.knapsack.oracle import ITEMS_DESCRIBED, KnapsackInstance, KnapsackOracle
+from lcasim.knapsack.records import Batch, Item, new_tuple
 from lcasim.knapsack.solver import solve
 from lcasim.model.errors import InputError
 from lcasim.model.limits import MAX_DENSE_N
 
-_new_tuple = tuple.__new__  # skips NamedTuple's constructor, which is half the cost of a probe
-_GUIDE_TABLE_FROM = 5000  # below this, binary search is as quick and SciPy need not load
-_VIEWS = ("_profit_view", "_weight_view")
+_GUIDE_TABLE_FROM = 5000  # with fewer items, binary search is as quick and SciPy need not load
+_MEMORYVIEWS = ("_profit_view", "_weight_view")
 T = TypeVar("T")
 
 
-class _Derived(Generic[T]):
-    """A cached property that is kept apart from attributes, which a subclass may give its name."""
+class _ReplaceableProperty(Generic[T]):
+    """A property that gives way to an attribute of its name, which a user's subclass may set.
 
-    def __init__(self, make: Callable[[Any], T]) -> None:
-        self._make, self.__doc__ = make, make.__doc__
+    Unlike a cached property it stores nothing, so such an attribute is never taken for a cache.
+    """
+
+    def __init__(self, getter: Callable[[Any], T]) -> None:
+        self._getter = getter
+        self.__doc__ = getter.__doc__
 
     def __get__(self, instance: Any, owner: Any = None) -> T:
         if instance is None:
             return self  # type: ignore[return-value]
-        made: dict[object, T] = vars(instance).setdefault("_derived_values", {})
-        if self not in made:
-            made[self] = self._make(instance)
-        return made[self]
+        return self._getter(instance)
 
 
 class _WholeColumn:
@@ -54,18 +55,20 @@ class _WholeColumn:
 
     def __init__(self, column: NDArray[Any]) -> None:
         self.values, self.scale = as_whole(column)
-        self._is_narrow = self.values.dtype != object and whole_sum(self.values) <= INT64_MAX
+        whole_total = whole_sum(self.values)
+        self.total = Fraction(whole_total, self.scale)
+        self._sums_fit_int64 = self.values.dtype != object and whole_total <= INT64_MAX
 
     def sum_of(self, chosen: Any) -> Fraction:
-        values = self.values
-        is_mask = getattr(chosen, "dtype", None) == np.bool_ and chosen.shape == values.shape
-        if is_mask and self._is_narrow:  # picking by a mask stalls on each unforeseen branch
-            return Fraction(int(np.einsum("i,i", values, chosen)), self.scale)
-        return Fraction(whole_sum(values[chosen]), self.scale)
+        is_mask = getattr(chosen, "dtype", None) == np.bool_ and chosen.shape == self.values.shape
+        if is_mask and self._sums_fit_int64:
+            # A dot product has no branches, and so is faster than indexing by an irregular mask.
+            return Fraction(int(np.einsum("i,i", self.values, chosen)), self.scale)
+        return Fraction(whole_sum(self.values[chosen]), self.scale)
 
 
 class _DenseOracle(KnapsackOracle):
-    """Reads lawful probes straight from the arrays, which saves a third of their time or more."""
+    """Reads valid probes straight from the arrays, which saves a third of their time or more."""
 
     __slots__ = ()
     _instance: "Knapsack"
@@ -79,19 +82,22 @@ class _DenseOracle(KnapsackOracle):
                 pass
             else:
                 self._left -= 1
-                return _new_tuple(Item, fields)
-        return KnapsackOracle.probe(self, i)  # super() would slow every call of this method
+                return new_tuple(Item, fields)
+        # The general method converts the index, or refuses the probe with its reason. It is named
+        # outright, because a method that mentions super() is slower on every call.
+        return KnapsackOracle.probe(self, i)
 
     def _read(self, positions: NDArray[np.int64]) -> Batch:
-        # One block for all three: glibc hands three separate ones back to the system on each call.
-        block = np.empty((3, len(positions)), np.int64)
-        block[0] = positions
-        profit, weight = self._instance.profit, self._instance.weight
-        return Batch(  # the positions are checked, and the default mode would copy `out`
-            block[0],
-            profit.take(positions, out=block[1].view(profit.dtype), mode="clip"),
-            weight.take(positions, out=block[2].view(weight.dtype), mode="clip"),
-        )
+        # The three arrays share one allocation. Separate ones are slower, because glibc returns
+        # them to the system after each call.
+        index, profit, weight = np.empty((3, len(positions)), np.int64)
+        profit = profit.view(self._instance.profit.dtype)
+        weight = weight.view(self._instance.weight.dtype)
+        index[:] = positions
+        # The positions are in range, so nothing is clipped. The default mode would copy `out`.
+        self._instance.profit.take(positions, out=profit, mode="clip")
+        self._instance.weight.take(positions, out=weight, mode="clip")
+        return Batch(index, profit, weight)
 
 
 class Knapsack(KnapsackInstance):
@@ -129,31 +135,6 @@ class Knapsack(KnapsackInstance):
         self._profit_view: Any = self.profit.data
         self._weight_view: Any = self.weight.data
 
-    def __getstate__(self) -> dict[str, Any]:
-        """Every attribute and slot, without the caches, which each process makes for itself."""
-        default = object.__getstate__(self)
-        state = vars(self) | (default[1] if isinstance(default, tuple) else {})
-        state.pop("_derived_values", None)
-        return state | {view: state[view].obj for view in _VIEWS if view in state}
-
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        for name, value in state.items():
-            if name in _VIEWS:
-                value.flags.writeable = False
-                value = value.data
-            if isinstance(getattr(type(self), name, None), MemberDescriptorType):  # a slot
-                object.__setattr__(self, name, value)
-            else:
-                vars(self)[name] = value
-
-    @_Derived
-    def _whole_profit(self) -> "_WholeColumn":
-        return _WholeColumn(self.profit)
-
-    @_Derived
-    def _whole_weight(self) -> "_WholeColumn":
-        return _WholeColumn(self.weight)
-
     def profit_of(self, chosen: Any) -> Fraction:
         """The exact profit of the items picked by a mask or by indices."""
         return self._whole_profit.sum_of(chosen)
@@ -162,30 +143,79 @@ class Knapsack(KnapsackInstance):
         """The exact weight of the items picked by a mask or by indices."""
         return self._whole_weight.sum_of(chosen)
 
-    @_Derived
+    @_ReplaceableProperty
     def total_profit(self) -> Fraction:
-        return self.profit_of(slice(None))
+        return self._whole_profit.total
 
-    @_Derived
+    @_ReplaceableProperty
     def total_weight(self) -> Fraction:
-        return self.weight_of(slice(None))
+        return self._whole_weight.total
 
-    @_Derived
+    @_ReplaceableProperty
     def optimum_bounds(self) -> tuple[Fraction, Fraction]:
         """Certified bounds on the optimal value. They are equal when it is proven."""
+        return self._solved_bounds
+
+    def _bound_optimum(self, effort: int | None) -> tuple[Fraction, Fraction]:
         profit, weight = self._whole_profit, self._whole_weight
-        solution = solve(profit.values, weight.values, floor(exact(self.capacity) * weight.scale))
+        capacity = floor(exact(self.capacity) * weight.scale)
+        solution = solve(profit.values, weight.values, capacity, effort=effort)
         return Fraction(solution.low, profit.scale), Fraction(solution.high, profit.scale)
 
     def record(self, index: int) -> Item:
-        return _new_tuple(Item, (index, self._profit_view[index], self._weight_view[index]))
+        return new_tuple(Item, (index, self._profit_view[index], self._weight_view[index]))
 
     def batch(self, queries: NDArray[np.int64]) -> Batch:
         return Batch(queries, self.profit.take(queries), self.weight.take(queries))
 
-    @_Derived
+    def sample(self, k: int, rng: Generator) -> NDArray[np.int64]:
+        return self._inverse_cdf(1.0 - rng.random(k))
+
+    def sample_counts(self, k: int, rng: Generator) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
+        if k > self.n:
+            counts = self._multinomial.draw(k, rng)
+            indices = np.flatnonzero(counts)
+            return indices, counts[indices]
+        # Sorted uniform numbers run through the table once, and bring equal items together.
+        drawn = self._inverse_cdf(np.sort(1.0 - rng.random(k)))
+        first_of_each = np.flatnonzero(np.append(True, drawn[1:] != drawn[:-1]))
+        return drawn[first_of_each], np.diff(first_of_each, append=k)
+
+    def census(self) -> dict[tuple[Number, Number], int]:
+        return Counter(zip(self.profit.tolist(), self.weight.tolist(), strict=True))
+
+    def describe(self) -> str:
+        lines = [
+            f"Knapsack of {self.n:,} items, capacity {self.capacity}, total profit "
+            f"{plain(self.total_profit)}, total weight {plain(self.total_weight)}"
+        ]
+        for item in self.batch(np.arange(min(self.n, ITEMS_DESCRIBED))):
+            lines.append(f"item {item.index}: profit {item.profit}, weight {item.weight}")
+        if self.n > ITEMS_DESCRIBED:
+            lines.append(f"... and {self.n - ITEMS_DESCRIBED:,} more")
+        return "\n".join(lines)
+
+    # Every cache is a cached property. lcasim's checks know that filling one changes no instance.
+
+    @cached_property
+    def _whole_profit(self) -> _WholeColumn:
+        return _WholeColumn(self.profit)
+
+    @cached_property
+    def _whole_weight(self) -> _WholeColumn:
+        return _WholeColumn(self.weight)
+
+    @cached_property
+    def _solved_bounds(self) -> tuple[Fraction, Fraction]:
+        return self._bound_optimum(effort=None)
+
+    @cached_property
+    def _multinomial(self) -> Multinomial:
+        return Multinomial(self.profit, float(self.total_profit))
+
+    @cached_property
     def _inverse_cdf(self) -> Callable[[NDArray[np.float64]], NDArray[np.int64]]:
-        """From uniform numbers in (0, 1] to items. It has no state, so threads can share it."""
+        """Maps uniform numbers in (0, 1] to items. It has no state, so threads can share it."""
         support = np.flatnonzero(self.profit)
         shares = self.profit[support] / float(self.total_profit)
         if len(support) < _GUIDE_TABLE_FROM:
@@ -198,31 +228,28 @@ class Knapsack(KnapsackInstance):
             return lambda uniform: np.asarray(table.ppf(uniform), dtype=np.int64)
         return lambda uniform: support[np.asarray(table.ppf(uniform), dtype=np.int64)]
 
-    @_Derived
-    def _multinomial(self) -> Multinomial:
-        return Multinomial(self.profit, float(self.total_profit))
+    def __getstate__(self) -> dict[str, Any]:
+        """Every attribute and slot, without the caches, which each process makes for itself."""
+        state = dict(vars(self))
+        default_state = object.__getstate__(self)
+        if isinstance(default_state, tuple):  # a subclass has slots
+            _, slots = default_state
+            state |= slots
+        for name, member in vars(Knapsack).items():
+            if isinstance(member, cached_property):
+                state.pop(name, None)
+        for name in _MEMORYVIEWS:
+            if name in state:
+                state[name] = state[name].obj  # a memoryview cannot be pickled, but its array can
+        return state
 
-    def sample(self, k: int, rng: Generator) -> NDArray[np.int64]:
-        return self._inverse_cdf(1.0 - rng.random(k))
-
-    def sample_counts(self, k: int, rng: Generator) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
-        if k <= self.n:
-            # In order, the look-ups run through the table once, and equal items come together.
-            drawn = self._inverse_cdf(np.sort(1.0 - rng.random(k)))
-            firsts = np.flatnonzero(np.append(True, drawn[1:] != drawn[:-1]))
-            return drawn[firsts], np.diff(firsts, append=k)
-        counts = self._multinomial.draw(k, rng)
-        drawn = np.flatnonzero(counts)
-        return drawn, counts[drawn]
-
-    def census(self) -> dict[tuple[Number, Number], int]:
-        return Counter(zip(self.profit.tolist(), self.weight.tolist(), strict=True))
-
-    def describe(self) -> str:
-        shown = min(self.n, 12)
-        lines = [
-            f"Knapsack of {self.n:,} items, capacity {self.capacity}, total profit "
-            f"{plain(self.total_profit)}, total weight {plain(self.total_weight)}"
-        ]
-        lines += [f"item {i}: profit {p}, weight {w}" for i, p, w in self.batch(np.arange(shown))]
-        return "\n".join(lines + [f"... and {self.n - shown:,} more"] * (shown < self.n))
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        for name, value in state.items():
+            if name in _MEMORYVIEWS:
+                value.flags.writeable = False
+                value = value.data
+            is_slot = isinstance(getattr(type(self), name, None), MemberDescriptorType)
+            if is_slot:
+                object.__setattr__(self, name, value)
+            else:
+                vars(self)[name] = value

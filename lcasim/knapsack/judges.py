@@ -1,14 +1,14 @@
 """Judges for knapsack. Each asks whether some valid solution agrees with all the answers.
 
-All arithmetic is exact, and none of it is the strategy's.
+A judge gets either a few answers, as a dict, or a whole solution, as an array. An item answered
+yes is taken, and one answered no is left out. All arithmetic is exact.
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass
 from fractions import Fraction
 from functools import lru_cache, partial
 from math import floor, lcm
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,65 +16,15 @@ from numpy.typing import NDArray
 from lcasim.knapsack.dense import Knapsack
 from lcasim.knapsack.numbers import Number, exact, plain
 from lcasim.knapsack.oracle import KnapsackInstance
-from lcasim.knapsack.solver import solve
+from lcasim.knapsack.solver import solve_with_copies
 from lcasim.model.adversary import Judge, Verdict
 from lcasim.model.errors import CannotRun, InputError
 from lcasim.model.oracle import checked_index
 
 _ProfitWeight = tuple[Number, Number]
-_Group = tuple[Fraction, Fraction, int]  # profit, weight, how many
 _Answers = Mapping[int, bool] | NDArray[np.bool_]
 
-
-@dataclass(frozen=True)
-class _Situation:
-    """An instance and some answers, without the items' places. Rulings are cached on it."""
-
-    capacity: Number
-    census: tuple[tuple[_ProfitWeight, int], ...]
-    taken: tuple[_ProfitWeight, ...]
-    refused: tuple[_ProfitWeight, ...]
-
-    @classmethod
-    def of(cls, instance: KnapsackInstance, answers: Mapping[int, bool]) -> "_Situation":
-        records = [
-            (instance.record(checked_index(i, instance.n))[1:], a) for i, a in answers.items()
-        ]
-        taken = tuple(record for record, answer in records if answer)
-        refused = tuple(record for record, answer in records if not answer)
-        return cls(instance.capacity, tuple(instance.census().items()), taken, refused)
-
-    def room(self) -> Fraction:
-        return exact(self.capacity) - sum(exact(weight) for _, weight in self.taken)
-
-    def unasked(self) -> list[_Group]:
-        counts = dict(self.census)
-        for record in self.taken + self.refused:
-            counts[record] -= 1
-        return [(exact(p), exact(w), count) for (p, w), count in counts.items()]
-
-
-def _best_profit(groups: list[_Group], room: Fraction) -> tuple[Fraction, Fraction]:
-    """Bounds on the best profit that fits in `room`."""
-    profit_scale = lcm(*(profit.denominator for profit, _, _ in groups))
-    weight_scale = lcm(*(weight.denominator for _, weight, _ in groups))
-    profits, weights = [], []
-    for profit, weight, count in groups:
-        left, size = min(count, room // weight) if weight else count, 1
-        while left:  # bundles of 1, 2, 4, ... make up any number of copies
-            size = min(size, left)
-            profits.append(int(profit * profit_scale) * size)
-            weights.append(int(weight * weight_scale) * size)
-            left, size = left - size, size * 2
-    capacity = floor(room * weight_scale)
-    best = solve(np.array(profits, dtype=object), np.array(weights, dtype=object), capacity)
-    return Fraction(best.low, profit_scale), Fraction(best.high, profit_scale)
-
-
-def _overfull(excess: Fraction) -> str:
-    return f"the items answered yes weigh {plain(excess)} more than the capacity"
-
-
+_MAXIMAL = Verdict(True, "a maximal solution agrees with the answers")
 _TOO_HARD = "the judge cannot prove its ruling, because the instance is too hard to solve exactly"
 
 
@@ -91,41 +41,12 @@ def maximal(instance: KnapsackInstance, answers: _Answers) -> Verdict:
     Examples
     --------
     >>> lcasim.maximal(lcasim.Knapsack([1, 1], [1, 2], capacity=3), [True, False]).reason
-    'an item of weight 2 was answered no, but always still fits'
+    'item 1 is left out, but it still fits: it weighs 2, and the room left is 2'
     """
     if isinstance(answers, Mapping):
-        return _rule_maximal(_Situation.of(instance, answers))
-    chosen, instance = _mask(answers, instance.n), _stored(instance)
-    room = exact(instance.capacity) - instance.weight_of(chosen)
-    if room < 0:
-        return Verdict(False, _overfull(-room), feasible=False)
-    if chosen.all() or (lightest := exact(instance.weight[~chosen].min())) > room:
-        return _MAXIMAL
-    return _still_fits(lightest)
-
-
-_MAXIMAL = Verdict(True, "a maximal solution agrees with the answers")
-
-
-def _still_fits(weight: Fraction) -> Verdict:
-    reason = f"an item of weight {plain(weight)} was answered no, but always still fits"
-    return Verdict(False, reason)
-
-
-@lru_cache(maxsize=64)
-def _rule_maximal(situation: _Situation) -> Verdict:
-    room = situation.room()
-    if room < 0:
-        return Verdict(False, _overfull(-room), feasible=False)
-    if situation.refused:
-        # Filling the knapsack as full as it goes is the best way to keep a refused item out.
-        lightest = min(exact(weight) for _, weight in situation.refused)
-        low, high = _best_profit([(w, w, count) for _, w, count in situation.unasked()], room)
-        if room - high >= lightest:
-            return _still_fits(lightest)
-        if room - low >= lightest:
-            raise CannotRun(_TOO_HARD)
-    return _MAXIMAL
+        return _extends_to_maximal(_PartialSolution.of(instance, answers))
+    chosen = _as_mask(answers, instance.n)
+    return _is_maximal(_as_dense(instance), chosen)
 
 
 def approximate(alpha: float, beta: float = 0) -> Judge:
@@ -169,20 +90,59 @@ def optimal(instance: KnapsackInstance, answers: _Answers) -> Verdict:
     return _approximate(1, 0, instance, answers)
 
 
-def _approximate(alpha: float, beta: float, instance: Any, answers: _Answers) -> Verdict:
+def _approximate(
+    alpha: float, beta: float, instance: KnapsackInstance, answers: _Answers
+) -> Verdict:
     if isinstance(answers, Mapping):
-        return _rule_approximate(alpha, beta, _Situation.of(instance, answers))
-    return _rule_whole(exact(alpha), exact(beta), _stored(instance), _mask(answers, instance.n))
+        return _extends_to_approximate(alpha, beta, _PartialSolution.of(instance, answers))
+    target = _Target(exact(alpha), exact(beta))
+    return _is_approximate(target, _as_dense(instance), _as_mask(answers, instance.n))
 
 
-def _stored(instance: KnapsackInstance) -> Knapsack:
+class _Target(NamedTuple):
+    """The least value that is accepted: alpha·OPT − beta·(total profit)."""
+
+    alpha: Fraction
+    beta: Fraction
+
+    def value(self, optimum: Fraction, total_profit: Fraction) -> Fraction:
+        return self.alpha * optimum - self.beta * total_profit
+
+    def formula(self) -> str:
+        text = "OPT" if self.alpha == 1 else f"{plain(self.alpha)}·OPT"
+        if self.beta:
+            text += f" − {plain(self.beta)}·(total profit)"
+        return text
+
+    def explain(self, opt_low: Fraction, opt_high: Fraction, total_profit: Fraction) -> str:
+        """Such as "OPT = 7", or "0.5·OPT = 3.5, where OPT = 7"."""
+        relation = "=" if opt_low == opt_high else "≥"
+        optimum = f"OPT {relation} {plain(opt_low)}"
+        if self.alpha == 1 and self.beta == 0:
+            return optimum
+        least = plain(self.value(opt_low, total_profit))
+        return f"{self.formula()} {relation} {least}, where {optimum}"
+
+
+def _overfull(weight: Fraction, capacity: Fraction) -> str:
+    # The excess is given too, since a weight that is barely too large may print as the capacity.
+    return (
+        f"the items taken weigh {plain(weight)}, which is {plain(weight - capacity)} more than "
+        f"the capacity of {plain(capacity)}"
+    )
+
+
+# Whole solutions
+
+
+def _as_dense(instance: KnapsackInstance) -> Knapsack:
     if isinstance(instance, Knapsack):
         return instance
     everything = instance.batch(np.arange(instance.n))
     return Knapsack(everything.profit, everything.weight, instance.capacity)
 
 
-def _mask(answers: Any, n: int) -> NDArray[np.bool_]:
+def _as_mask(answers: Any, n: int) -> NDArray[np.bool_]:
     given = np.asarray(answers)
     mask = given.astype(bool, copy=False)
     if given.shape != (n,) or (mask is not given and (mask != given).any()):
@@ -190,46 +150,175 @@ def _mask(answers: Any, n: int) -> NDArray[np.bool_]:
     return mask
 
 
-@lru_cache(maxsize=64)
-def _rule_approximate(alpha: float, beta: float, situation: _Situation) -> Verdict:
-    room = situation.room()
-    if room < 0:
-        return Verdict(False, _overfull(-room), feasible=False)
-    groups = [(exact(p), exact(w), count) for (p, w), count in situation.census]
-    allowance = exact(beta) * sum(profit * count for profit, _, count in groups)
-    opt_low, opt_high = _best_profit(groups, exact(situation.capacity))
-    taken = sum(exact(profit) for profit, _ in situation.taken)
-    low, high = (taken + bound for bound in _best_profit(situation.unasked(), room))
-    right = low >= exact(alpha) * opt_high - allowance
-    if not right and high >= exact(alpha) * opt_low - allowance:
-        raise CannotRun(_TOO_HARD)
+def _is_maximal(instance: Knapsack, chosen: NDArray[np.bool_]) -> Verdict:
+    capacity = exact(instance.capacity)
+    weight = instance.weight_of(chosen)
+    if weight > capacity:
+        return Verdict(False, _overfull(weight, capacity), feasible=False)
+    left_out = np.flatnonzero(~chosen)
+    if len(left_out) == 0:
+        return _MAXIMAL
+    lightest = left_out[instance.weight[left_out].argmin()]
+    lightest_weight = exact(instance.weight[lightest])
+    room = capacity - weight
+    if lightest_weight > room:
+        return _MAXIMAL
     return Verdict(
-        right,
-        f"the best solution that agrees with the answers is worth {plain(low)}, against an "
-        f"optimum of {plain(opt_low)} and a target of {plain(exact(alpha) * opt_low - allowance)}",
+        False,
+        f"item {lightest} is left out, but it still fits: it weighs {plain(lightest_weight)}, "
+        f"and the room left is {plain(room)}",
     )
 
 
-def _rule_whole(
-    alpha: Fraction, beta: Fraction, instance: Knapsack, chosen: NDArray[np.bool_]
-) -> Verdict:
-    excess = instance.weight_of(chosen) - exact(instance.capacity)
+def _is_approximate(target: _Target, instance: Knapsack, chosen: NDArray[np.bool_]) -> Verdict:
+    capacity = exact(instance.capacity)
+    weight = instance.weight_of(chosen)
     value = instance.profit_of(chosen)
     opt_low, opt_high = instance.optimum_bounds
-    least, most = (alpha * opt - beta * instance.total_profit for opt in (opt_low, opt_high))
-    worth = f"the solution fits and is worth {plain(value)}, against a target of {plain(least)}"
-    empty = (
-        f"the target {plain(alpha)}·OPT − {plain(beta)} is not above 0 here, so any feasible "
-        "solution meets it, even the empty one"
-    )
-    right = excess <= 0 and value >= least
+    target_low = target.value(opt_low, instance.total_profit)
+    target_high = target.value(opt_high, instance.total_profit)
+    is_feasible = weight <= capacity
+    is_right = is_feasible and value >= target_low
+
+    if is_feasible:
+        needed = target.explain(opt_low, opt_high, instance.total_profit)
+        reason = f"the items taken fit and are worth {plain(value)}, and the target is {needed}"
+    else:
+        reason = _overfull(weight, capacity)
+    warning = ""
+    if target_high <= 0:
+        warning = (
+            f"the target {plain(target.alpha)}·OPT − {plain(target.beta)} is not above 0 here, so "
+            "any feasible solution meets it, even the empty one"
+        )
     return Verdict(
-        right,
-        _overfull(excess) if excess > 0 else worth,
-        feasible=excess <= 0,
+        is_right,
+        reason,
+        feasible=is_feasible,
         value=value,
         opt_low=opt_low,
         opt_high=opt_high,
-        undecided=right and value < most,
-        warning=empty if most <= 0 else "",
+        undecided=is_right and value < target_high,
+        warning=warning,
+    )
+
+
+# A few answers
+
+
+class _EqualItems(NamedTuple):
+    profit: Fraction
+    weight: Fraction
+    copies: int
+
+
+class _PartialSolution(NamedTuple):
+    """An instance and a few answers, as records without indices.
+
+    The trials of a hard distribution differ mostly in their indices, so rulings are cached on this.
+    """
+
+    capacity: Number
+    census: tuple[tuple[_ProfitWeight, int], ...]
+    taken: tuple[_ProfitWeight, ...]
+    left_out: tuple[_ProfitWeight, ...]
+
+    @classmethod
+    def of(cls, instance: KnapsackInstance, answers: Mapping[int, bool]) -> "_PartialSolution":
+        taken = []
+        left_out = []
+        for query, answer in answers.items():
+            _, profit, weight = instance.record(checked_index(query, instance.n))
+            if answer:
+                taken.append((profit, weight))
+            else:
+                left_out.append((profit, weight))
+        census = tuple(instance.census().items())
+        return cls(instance.capacity, census, tuple(taken), tuple(left_out))
+
+    def profit_taken(self) -> Fraction:
+        return sum((exact(profit) for profit, _ in self.taken), Fraction(0))
+
+    def weight_taken(self) -> Fraction:
+        return sum((exact(weight) for _, weight in self.taken), Fraction(0))
+
+    def all_items(self) -> list[_EqualItems]:
+        return _as_groups(dict(self.census))
+
+    def unasked_items(self) -> list[_EqualItems]:
+        census = dict(self.census)
+        for record in self.taken + self.left_out:
+            census[record] -= 1
+        return _as_groups(census)
+
+
+def _as_groups(census: dict[_ProfitWeight, int]) -> list[_EqualItems]:
+    return [
+        _EqualItems(exact(profit), exact(weight), copies)
+        for (profit, weight), copies in census.items()
+    ]
+
+
+def _best_profit(groups: list[_EqualItems], room: Fraction) -> tuple[Fraction, Fraction]:
+    """Bounds on the best profit that fits in `room`."""
+    profit_scale = lcm(*(group.profit.denominator for group in groups))
+    weight_scale = lcm(*(group.weight.denominator for group in groups))
+    whole_groups = []
+    for profit, weight, copies in groups:
+        copies_that_fit = min(copies, room // weight) if weight else copies
+        whole_groups.append(
+            (int(profit * profit_scale), int(weight * weight_scale), copies_that_fit)
+        )
+    best = solve_with_copies(whole_groups, floor(room * weight_scale))
+    return Fraction(best.low, profit_scale), Fraction(best.high, profit_scale)
+
+
+@lru_cache(maxsize=64)
+def _extends_to_maximal(solution: _PartialSolution) -> Verdict:
+    capacity = exact(solution.capacity)
+    room = capacity - solution.weight_taken()
+    if room < 0:
+        return Verdict(False, _overfull(solution.weight_taken(), capacity), feasible=False)
+    if not solution.left_out:
+        return _MAXIMAL
+
+    # The best way to keep an item out is to fill the room as full as it goes. That is a knapsack
+    # problem in which each profit is the weight.
+    lightest = min(exact(weight) for _, weight in solution.left_out)
+    fillers = [group._replace(profit=group.weight) for group in solution.unasked_items()]
+    filled_low, filled_high = _best_profit(fillers, room)
+    if lightest <= room - filled_high:
+        return Verdict(
+            False,
+            f"an item of weight {plain(lightest)} is left out, but it still fits: whichever other "
+            f"items are taken, the room left is at least {plain(room - filled_high)}",
+        )
+    if lightest <= room - filled_low:
+        raise CannotRun(_TOO_HARD)
+    return _MAXIMAL
+
+
+@lru_cache(maxsize=64)
+def _extends_to_approximate(alpha: float, beta: float, solution: _PartialSolution) -> Verdict:
+    capacity = exact(solution.capacity)
+    room = capacity - solution.weight_taken()
+    if room < 0:
+        return Verdict(False, _overfull(solution.weight_taken(), capacity), feasible=False)
+
+    target = _Target(exact(alpha), exact(beta))
+    items = solution.all_items()
+    total_profit = sum((group.profit * group.copies for group in items), Fraction(0))
+    opt_low, opt_high = _best_profit(items, capacity)
+    rest_low, rest_high = _best_profit(solution.unasked_items(), room)
+    value_low = solution.profit_taken() + rest_low
+    value_high = solution.profit_taken() + rest_high
+
+    is_right = value_low >= target.value(opt_high, total_profit)
+    is_wrong = value_high < target.value(opt_low, total_profit)
+    if not is_right and not is_wrong:
+        raise CannotRun(_TOO_HARD)
+    return Verdict(
+        is_right,
+        f"the best solution that agrees with the answers is worth {plain(value_low)}, and the "
+        f"target is {target.explain(opt_low, opt_high, total_profit)}",
     )

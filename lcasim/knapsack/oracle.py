@@ -15,9 +15,10 @@ from lcasim.knapsack.numbers import Number, plain
 from lcasim.knapsack.predicates import (
     NotElementwise,
     Predicate,
-    Tested,
-    Traced,
-    is_plain,
+    TestedPredicate,
+    TracedPredicate,
+    every_item,
+    is_plain_code,
     matching,
 )
 from lcasim.knapsack.records import Batch, Item
@@ -26,6 +27,8 @@ from lcasim.model.limits import MAX_ITEMS_PER_CALL, require_batch_size
 from lcasim.model.oracle import Instance, Oracle, checked_index, whole_numbers
 
 NOTHING_TO_SAMPLE = "every profit is 0, so there is nothing to sample"
+#: How many items an instance's `describe` lists.
+ITEMS_DESCRIBED = 12
 _NOT_ELEMENTWISE = (
     f"scan's where(profit, weight) must be elementwise on more than {MAX_ITEMS_PER_CALL:,} items, "
     "since they cannot be read at once. Each answer may depend on that item's profit and weight, "
@@ -67,7 +70,8 @@ class KnapsackOracle(Oracle):
     @property
     def item(self) -> Item:
         """The queried item's record, which is free."""
-        query, instance = self._query, self._instance
+        query = self._query
+        instance = self._instance
         if type(query) is not int or not 0 <= query < instance.n:
             if query is None:
                 raise AccessDenied("a planner sees no query, so it has no oracle.item")
@@ -88,7 +92,7 @@ class KnapsackOracle(Oracle):
 
     def probe(self, i: int) -> Item:
         """Read one item, at a cost of 1."""
-        # The checks are spelt out here because a call to `charge` would double the time.
+        # The checks of `charge` are repeated here, because calling it would double a probe's time.
         instance = self._instance
         if type(i) is not int or not 0 <= i < instance.n:
             i = checked_index(i, instance.n)
@@ -106,10 +110,10 @@ class KnapsackOracle(Oracle):
             raise ValueError(
                 f"probe_many takes a flat list of indices, got shape {positions.shape}"
             )
-        # Read as unsigned, a negative index is huge, so one pass checks both ends.
+        # A negative index is huge when read as unsigned, so one pass checks both ends of the range.
         unsigned = positions.view(np.uint64)
         if len(positions) and unsigned.max() >= self._instance.n:
-            checked_index(positions[unsigned.argmax()], self._instance.n)
+            checked_index(positions[unsigned.argmax()], self._instance.n)  # it raises
         self.charge("probe", len(positions))
         return self._read(positions)
 
@@ -118,14 +122,17 @@ class KnapsackOracle(Oracle):
         return self._instance.batch(positions.copy())
 
     def scan(self, start: int, count: int, where: Predicate, step: int = 1) -> Batch:
-        """Of `count` items from `start`, wrapping round, those where `where(profit, weight)` holds.
+        """Read `count` items from `start` on, and return those that `where(profit, weight)` picks.
 
-        It costs `count`, and gives what `where` would pick from `probe_many`. If `where` is
-        elementwise, its time on a sparse instance does not grow with `count`. If not, the window
-        must be small enough for `probe_many`. With `step`, every step-th item is read, in one lap.
+        The window wraps round from the last item to the first. With `step`, it holds every step-th
+        item, and may go round only once. The cost is `count`, and the result is what `where` would
+        pick from `probe_many`.
+
+        `where` is elementwise if each of its answers depends on that item's record alone. Then the
+        time on a sparse instance does not grow with `count`. Otherwise, the window must be small
+        enough for `probe_many`.
         """
-        instance = self._instance
-        n = instance.n
+        n = self._instance.n
         if type(start) is not int or not 0 <= start < n:
             start = checked_index(start, n)
         count = as_int(count)
@@ -133,33 +140,49 @@ class KnapsackOracle(Oracle):
             step = as_int(step)
             if step < 1 or (count - 1) * step >= n:
                 raise ValueError(f"{count} items at step {step} do not fit in one lap of n = {n}")
-            step = min(step, n)  # one item may have any step, and NumPy's are 64 bits
+            step = min(step, n)  # a window of one item may have a step too large for NumPy
         self.charge("probe", count)
-        plain_code = type(where) is FunctionType and is_plain(where.__code__)
-        if plain_code or count > _SMALL_WINDOW:
-            try:
-                return self._scan_laps(start, count, where if plain_code else Traced(where), step)
-            except (NotElementwise, Exception) as doubt:
-                is_refuted = type(doubt) is NotElementwise
-            if count > MAX_ITEMS_PER_CALL:
-                with suppress(NotElementwise):
-                    if not is_refuted:
-                        return self._scan_laps(start, count, Tested(where), step)
-                raise TypeError(_NOT_ELEMENTWISE)
-        window = self._scan_laps(start, count, lambda profit, weight: True, step)
+
+        # The instance lets one record stand for all its copies, which needs `where` elementwise.
+        elementwise: Predicate
+        if type(where) is FunctionType and is_plain_code(where.__code__):
+            elementwise = where
+        elif count > _SMALL_WINDOW:
+            elementwise = TracedPredicate(where)
+        else:
+            return self._scan_by_reading_all(start, count, where, step)
+        try:
+            return self._scan_elementwise(start, count, elementwise, step)
+        except (NotElementwise, Exception) as failure:
+            # Any other failure leaves it open whether `where` is elementwise. If it is a mistake
+            # in `where`, it is raised again below.
+            looks_across_items = type(failure) is NotElementwise
+
+        if count <= MAX_ITEMS_PER_CALL:
+            return self._scan_by_reading_all(start, count, where, step)
+        if not looks_across_items:
+            with suppress(NotElementwise):
+                return self._scan_elementwise(start, count, TestedPredicate(where), step)
+        raise TypeError(_NOT_ELEMENTWISE)
+
+    def _scan_by_reading_all(self, start: int, count: int, where: Predicate, step: int) -> Batch:
+        window = self._scan_elementwise(start, count, every_item, step)
         matches: Batch = window[matching(where, window.profit, window.weight)]
         return matches
 
-    def _scan_laps(self, start: int, count: int, where: Predicate, step: int) -> Batch:
+    def _scan_elementwise(self, start: int, count: int, where: Predicate, step: int) -> Batch:
         instance = self._instance
         n = instance.n
         if count <= n:
             return instance.scan(start, count, where, step)
-        lap = instance.scan(start, n, where, 1)
-        size = count // n * len(lap) + int(((lap.index - start) % n < count % n).sum())
-        require_batch_size(size)
-        repeated: Batch = lap[np.arange(size) % max(1, len(lap))]
-        return repeated
+        # The window goes round more than once, and each lap has the same matches.
+        one_lap = instance.scan(start, n, where, 1)
+        full_laps, last_lap_length = divmod(count, n)
+        is_in_last_lap = (one_lap.index - start) % n < last_lap_length
+        match_count = full_laps * len(one_lap) + int(is_in_last_lap.sum())
+        require_batch_size(match_count)
+        matches: Batch = one_lap[np.arange(match_count) % max(1, len(one_lap))]
+        return matches
 
     def sample(self, k: int) -> Batch:
         """`k` items drawn independently in proportion to profit, at a cost of `k`."""
@@ -167,7 +190,9 @@ class KnapsackOracle(Oracle):
         if k > MAX_ITEMS_PER_CALL:
             self._require_affordable("sample", k)
         rng = self._pay_for_samples(k)
-        return self._instance.batch(self._instance.sample(k, rng) if k else np.zeros(0, np.int64))
+        if k == 0:
+            return self._instance.batch(np.zeros(0, np.int64))
+        return self._instance.batch(self._instance.sample(k, rng))
 
     def sample_counts(self, k: int) -> tuple[Batch, NDArray[np.int64]]:
         """`k` samples, as the distinct items in index order and how often each was drawn.
@@ -176,11 +201,13 @@ class KnapsackOracle(Oracle):
         """
         k = as_int(k)
         rng = self._pay_for_samples(k)
-        nothing = np.zeros(0, np.int64)
-        indices, counts = self._instance.sample_counts(k, rng) if k else (nothing, nothing)
+        if k == 0:
+            return self._instance.batch(np.zeros(0, np.int64)), np.zeros(0, np.int64)
+        indices, counts = self._instance.sample_counts(k, rng)
         return self._instance.batch(indices), counts
 
     def _pay_for_samples(self, k: int) -> Generator:
+        """Charge for `k` samples, and return the run's own generator to draw them with."""
         self.charge("sample", k)
         if k and not self._instance.total_profit:
             raise CannotRun(NOTHING_TO_SAMPLE)
@@ -189,7 +216,7 @@ class KnapsackOracle(Oracle):
         return self._sampler
 
     def _require_affordable(self, kind: str, size: int) -> None:
-        """Refuse a call that is too large to return. An overrun counts as one, however large."""
+        """Refuse a call that is too large to return. If it is over budget too, report that."""
         if kind not in self._access or size > self._left:
             self._refuse(kind, size)
         require_batch_size(size)
@@ -217,16 +244,21 @@ class KnapsackInstance(Instance):
         raise NotImplementedError
 
     def scan(self, start: int, count: int, where: Predicate, step: int) -> Batch:
-        """The matches in a window that goes round at most once, in the window's order."""
+        """The matches in a window that goes round at most once, in the window's order.
+
+        `where` is elementwise, so an instance may call it once for many equal records.
+        """
         require_batch_size(count)
         window = self.batch((start + np.arange(count) * step) % self.n)
         matches: Batch = window[matching(where, window.profit, window.weight)]
         return matches
 
     def sample(self, k: int, rng: Generator) -> NDArray[np.int64]:
+        """The indices of `k` independent draws in proportion to profit."""
         raise NotImplementedError
 
     def sample_counts(self, k: int, rng: Generator) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
+        """The distinct indices of `k` such draws in rising order, and how often each was drawn."""
         raise NotImplementedError
 
     def census(self) -> dict[tuple[Number, Number], int]:

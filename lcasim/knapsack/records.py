@@ -1,10 +1,12 @@
-"""What a strategy is shown of an item, and of many."""
+"""The records that a strategy reads: an `Item` for one item, and a `Batch` for many."""
 
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
+
+_ITEMS_SHOWN = 4  # by the text of a batch
 
 
 class Item(NamedTuple):
@@ -26,6 +28,11 @@ class Item(NamedTuple):
     index: int  # type: ignore[assignment]
     profit: float
     weight: float
+
+
+#: `new_tuple(Item, fields)` is `Item(*fields)` without NamedTuple's constructor, which would be
+#: half the cost of a probe.
+new_tuple = tuple.__new__
 
 
 class Batch:
@@ -59,21 +66,24 @@ class Batch:
 
     def __getitem__(self, selection: Any) -> Any:
         """The item at one position, or the batch picked by a mask, a slice or positions."""
-        index, profit, weight = (
-            self.index[selection],
-            self.profit[selection],
-            self.weight[selection],
-        )
+        index = self.index[selection]
+        profit = self.profit[selection]
+        weight = self.weight[selection]
         if isinstance(selection, (int, np.integer)):
             return Item(index.item(), profit.item(), weight.item())
         return Batch(index, profit, weight)
 
     def __repr__(self) -> str:
-        """Where most items are like the first or the last, the others are the ones to show."""
-        shown, rest = self, ""
-        for _, profit, weight in (self[0], self[-1]) if len(self) > 4 else ():
-            unlike = self[(self.profit != profit) | (self.weight != weight)]
-            if len(unlike) < len(self) / 2:
-                shown, rest = unlike, f"{len(self) - len(unlike):,} × ({profit}, {weight})"
-        parts = [f"#{i} ({p}, {w})" for i, p, w in shown[:4]] + ["..."] * (len(shown) > 4)
-        return f"Batch of {len(self):,}: [{', '.join(filter(None, [*parts, rest]))}]"
+        """The first few items. Where most items are alike, they are counted and not listed."""
+        listed = self
+        counted = []
+        if len(self) > _ITEMS_SHOWN:
+            for common in (self[0], self[-1]):
+                others = self[(self.profit != common.profit) | (self.weight != common.weight)]
+                if len(others) < len(self) / 2:
+                    listed = others
+                    counted = [f"{len(self) - len(others):,} × ({common.profit}, {common.weight})"]
+        parts = [f"#{item.index} ({item.profit}, {item.weight})" for item in listed[:_ITEMS_SHOWN]]
+        if len(listed) > _ITEMS_SHOWN:
+            parts.append("...")
+        return f"Batch of {len(self):,}: [{', '.join(parts + counted)}]"

@@ -43,4 +43,6 @@ class WholeKnapsack(Adversary):
         return Case(self.instance, range(self.n), self._judge)
 
     def refuses(self, access: AbstractSet[str]) -> str | None:
-        return NOTHING_TO_SAMPLE if "sample" in access and not self.instance.profit.any() else None
+        if "sample" in access and not self.instance.profit.any():
+            return NOTHING_TO_SAMPLE
+        return None

@@ -61,7 +61,7 @@ def forgiving(p, w):
 
 
 ORACLE = oracle_for(3000)
-LAWFUL = [
+ELEMENTWISE = [
     lambda p, w: (w > 0.5) & ~(2 * p >= 3),
     lambda p, w: np.isin(w, [0.25, 2]),
     lambda p, w: np.isclose(w, 0.75, atol=0.01),
@@ -110,7 +110,7 @@ def by_probes(oracle, start, count, step, where):
 
 
 @pytest.mark.parametrize("dense", [False, True])
-@pytest.mark.parametrize("where", LAWFUL + ACROSS)
+@pytest.mark.parametrize("where", ELEMENTWISE + ACROSS)
 def test_any_predicate_picks_what_it_would_from_probes(where, dense):
     oracle = oracle_for(3000, dense)
     for start, count, step in WINDOWS:
@@ -137,7 +137,7 @@ def test_a_predicate_tosses_its_coin_once(seed):
     assert list(ORACLE.scan(0, 3000, tossing())) == by_probes(ORACLE, 0, 3000, 1, tossing())
 
 
-@pytest.mark.parametrize("where", LAWFUL)
+@pytest.mark.parametrize("where", ELEMENTWISE)
 def test_elementwise_predicates_scan_a_trillion_items(where):
     expected = by_probes(ORACLE, 0, 3000, 1, where)
     assert expected

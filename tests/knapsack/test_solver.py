@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from lcasim import InputError, Knapsack
-from lcasim.knapsack import solver
+from lcasim.knapsack import core_search, solver
 from lcasim.knapsack.numbers import stable_order
 
 quick = settings(max_examples=150, derandomize=True, deadline=None, database=None)
@@ -93,13 +93,15 @@ def test_both_methods_agree_with_the_textbook_table(quick_states, monkeypatch):
     "limits",
     [
         {"_QUICK_STATES": 0, "_MAX_STATES": 1500, "_MAX_TABLE_CELLS": 0},
-        {"_MAX_CANDIDATES": 3, "_NEAREST": 2},
+        {"MAX_CORE_ITEMS": 3, "_NEAREST_ITEMS": 2},
         {"_MAX_LIVE_STATES": 2, "_MAX_TABLE_WIDTH": 0},
     ],
 )
 def test_bounds_hold_when_the_effort_runs_out(limits, monkeypatch):
     for name, value in limits.items():
-        monkeypatch.setattr(solver, name, value)
+        for module in (solver, core_search):
+            if hasattr(module, name):
+                monkeypatch.setattr(module, name, value)
     unproven = 0
     for instance in map(correlated, range(15)):
         low, high = Knapsack(*instance).optimum_bounds
