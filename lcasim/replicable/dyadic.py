@@ -8,27 +8,30 @@ visit lies within sampling error of an edge of the window.
 
 from numpy.random import Generator
 
-from lcasim.replicable.law import LAST_KEY, Law
+from lcasim.replicable.distribution import LAST_KEY, KeyDistribution
 
 #: The part of a tolerance that is spent on agreement. The rest is left for sampling error.
 ROUNDING_SHARE = 0.8
 
 
-def dyadic_quantile(sample: Law, p: float, tau: float, shared: Generator) -> int:
+def dyadic_quantile(sample: KeyDistribution, p: float, tau: float, shared: Generator) -> int:
     """A replicable tau-approximate p-quantile."""
     reach = ROUNDING_SHARE * tau
-    return dyadic_search(sample, p - reach * shared.random(), p + reach * shared.random())
+    low = p - reach * shared.random()
+    high = p + reach * shared.random()
+    return dyadic_search(sample, low, high)
 
 
-def dyadic_search(sample: Law, low: float, high: float) -> int:
+def dyadic_search(sample: KeyDistribution, low: float, high: float) -> int:
     """Where the bisection for the window [low, high) stops, found without its 64 steps."""
     if high <= 0:
         return 0
-    # The keys that have a share in the window below them are those in (first, last].
+    # The bisection may stop at any key in (first, last]: the share below those is in the window.
     first = sample.first_reaching(min(low, 1)) if low > 0 else 0
     last = sample.first_reaching(high) if high <= 1 else LAST_KEY
-    if first == last:
+    if first == last:  # this key jumps over the window
         return last
-    # Bisection meets first the one among them that ends in the most zero bits.
-    zeros = (first ^ last).bit_length() - 1
-    return last >> zeros << zeros
+    # Of those keys, it meets first the one that ends in the most zero bits. That is `last`, with
+    # every bit cleared after the first in which it differs from `first`.
+    zero_bits = (first ^ last).bit_length() - 1
+    return (last >> zero_bits) << zero_bits

@@ -11,17 +11,18 @@ from numpy.random import Generator
 from numpy.typing import ArrayLike, NDArray
 
 from lcasim.model.errors import InputError, did_you_mean
+from lcasim.replicable.distribution import KeyDistribution
 from lcasim.replicable.dyadic import ROUNDING_SHARE, dyadic_quantile
-from lcasim.replicable.law import Law
 from lcasim.replicable.log_star import r_quantile
 
 Method = Literal["dyadic", "log-star"]
-#: Each takes (sample, p, tau, shared), and draws equally often from `shared` on any sample.
-QUANTILE_METHODS: dict[str, Callable[[Law, float, float, Generator], int]] = {
+#: Each takes (sample, p, tau, shared). It draws equally often from `shared` on every sample, so
+#: that two runs that differ on one quantile can still agree on the next.
+QUANTILE_METHODS: dict[str, Callable[[KeyDistribution, float, float, Generator], int]] = {
     "dyadic": dyadic_quantile,
     "log-star": r_quantile,
 }
-_ZERO_KEY = 2**63
+_ZERO_KEY = 2**63  # signed numbers get keys on both sides of this one
 _LEAST_TOLERANCE = 1e-9  # agreement at this tolerance already takes over 10^18 samples
 
 
@@ -56,9 +57,11 @@ def mean(
     if not (isinstance(tolerance, Real) and 0 < tolerance < inf):
         raise InputError(f"tolerance must be a finite number above 0, got {tolerance!r}")
     average = Fraction(fsum(numbers * (repeats / repeats.sum())))
-    step = 2 * Fraction(ROUNDING_SHARE) * Fraction(float(tolerance))
-    offset = Fraction(_shared(seed).random())
-    return float((floor(average / step - offset) + offset + Fraction(1, 2)) * step)
+    # The grid's cells start at (k + shift)·width for whole k. The answer is the middle of one.
+    width = 2 * Fraction(ROUNDING_SHARE) * Fraction(float(tolerance))
+    shift = Fraction(_shared(seed).random())
+    cell = floor(average / width - shift)
+    return float((cell + shift + Fraction(1, 2)) * width)
 
 
 def quantile(
@@ -70,10 +73,11 @@ def quantile(
     counts: ArrayLike | None = None,
     method: Method = "dyadic",
 ) -> float:
-    """A number x with at least p − tolerance of the sample ≤ x, and 1 − p − tolerance of it ≥ x.
+    """An approximate p-quantile, on which large independent samples agree if they share `seed`.
 
-    Large independent samples of one law give the same x for the same `seed`. It lies within the
-    sample's range, but need not be in the sample. It is an int if the values are.
+    At least p − tolerance of the sample is ≤ the answer, and at least 1 − p − tolerance of it is ≥
+    the answer. It lies within the sample's range, but need not be in the sample. It is an int if
+    the values are.
 
     Parameters
     ----------
@@ -107,9 +111,10 @@ def quantile(
         )
     if not isinstance(method, str) or method not in QUANTILE_METHODS:
         raise InputError(f"unknown method {method!r}. {did_you_mean(method, QUANTILE_METHODS)}")
-    sample = Law.of(_to_keys(numbers), repeats)
+    sample = KeyDistribution.of(_to_keys(numbers), repeats)
     key = QUANTILE_METHODS[method](sample, float(p), float(tolerance), _shared(seed))
-    return _from_key(min(max(key, int(sample.keys[0])), int(sample.keys[-1])), numbers.dtype)
+    key_within_range = min(max(key, int(sample.keys[0])), int(sample.keys[-1]))
+    return _from_key(key_within_range, numbers.dtype)
 
 
 def median(
@@ -179,9 +184,9 @@ def _checked_sample(
     repeats = given.astype(np.float64)
     if len(repeats) != len(numbers):
         raise InputError(f"there are {len(numbers):,} values but {len(repeats):,} counts")
-    lawful = (repeats >= 0) & (repeats <= 2.0**64) & (repeats == np.floor(repeats))
-    if not lawful.all():
-        at = lawful.argmin()
+    is_count = (repeats >= 0) & (repeats <= 2.0**64) & (repeats == np.floor(repeats))
+    if not is_count.all():
+        at = is_count.argmin()
         raise InputError(f"counts[{at}] is {given[at]}, but must be a whole number from 0 to 2^64")
     if not repeats.any():
         raise InputError("the sample is empty")
@@ -195,10 +200,11 @@ def _to_keys(numbers: NDArray[Any]) -> NDArray[np.uint64]:
     if numbers.dtype == np.float64:  # the bits of a float rise with its magnitude
         magnitude = np.abs(numbers).view(np.int64)
         numbers = np.where(numbers < 0, -magnitude, magnitude)
-    return numbers.view(np.uint64) ^ np.uint64(_ZERO_KEY)
+    return numbers.view(np.uint64) ^ np.uint64(_ZERO_KEY)  # this adds 2^63 without an overflow
 
 
 def _from_key(key: int, dtype: np.dtype[Any]) -> float:
+    """The inverse of `_to_keys`."""
     if dtype == np.uint64:
         return key
     signed = key - _ZERO_KEY

@@ -74,7 +74,7 @@ def test_keys_rise_with_efficiency_and_tell_it(order_type):
 def test_the_first_sample_finds_every_large_item_and_spends_little():
     profit = np.array([101] * 90 + [1] * 910)
     oracle, partition = start_run(Knapsack(profit, np.ones(1000), 10), 0.1)
-    assert sample_large_items(oracle, partition).index.tolist() == list(range(90))
+    assert [item.index for item in sample_large_items(oracle, partition)] == list(range(90))
     assert oracle.budget - oracle.remaining < 4000
 
 
@@ -119,7 +119,7 @@ def test_there_is_no_sequence_when_large_items_hold_nearly_all_the_profit():
 def test_the_reduced_instance():
     partition = Partition(0.3, total_profit=100, total_weight=50, capacity=0.1)
     thresholds = [key_of(np.inf), key_of(4)]
-    reduced = reduced_instance(batch((20, 0.1)), thresholds, partition, PRINTED)
+    reduced = reduced_instance(list(batch((20, 0.1))), thresholds, partition, PRINTED)
     assert reduced.capacity == Fraction(1, 10)
     assert reduced.items == [
         ReducedItem(key_of(200), 20, Fraction(1, 10), copies=1, origin=0),

@@ -8,16 +8,16 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from lcasim.replicable.distribution import LAST_KEY, KeyDistribution
 from lcasim.replicable.dyadic import dyadic_search
 from lcasim.replicable.estimators import QUANTILE_METHODS
-from lcasim.replicable.law import LAST_KEY, Law
 from lcasim.replicable.log_star import common_prefix_lengths, group_medians, padded
 
 KEYS = st.lists(st.integers(0, LAST_KEY) | st.integers(0, 9), min_size=1, max_size=12)
 
 
-def law_of(keys):
-    return Law.of(np.array(keys, dtype=np.uint64), np.ones(len(keys), dtype=int))
+def distribution_of(keys):
+    return KeyDistribution.of(np.array(keys, dtype=np.uint64), np.ones(len(keys), dtype=int))
 
 
 def bisect_step_by_step(keys, low, high):
@@ -35,31 +35,31 @@ def bisect_step_by_step(keys, low, high):
 @given(KEYS, st.floats(-0.2, 1), st.floats(0, 0.4))
 def test_the_dyadic_search_stops_where_bisection_does(keys, low, width):
     expected = bisect_step_by_step(keys, low, low + width)
-    assert dyadic_search(law_of(keys), low, low + width) == expected
+    assert dyadic_search(distribution_of(keys), low, low + width) == expected
 
 
 @pytest.mark.parametrize("p", [0.105, 0.5, 0.875])
-def test_the_median_of_the_padded_law_is_the_quantile(p):
-    law = padded(law_of(range(1, 102)), p)
-    assert law.first_reaching(0.5) == np.quantile(range(1, 102), p, method="inverted_cdf")
-    assert law.share_below(1) == pytest.approx((1 - p) / 2)
-    assert 1 - law.share_below(LAST_KEY) == pytest.approx(p / 2)
+def test_the_median_of_the_padded_sample_is_the_quantile(p):
+    distribution = padded(distribution_of(range(1, 102)), p)
+    assert distribution.first_reaching(0.5) == np.quantile(range(1, 102), p, method="inverted_cdf")
+    assert distribution.share_below(1) == pytest.approx((1 - p) / 2)
+    assert 1 - distribution.share_below(LAST_KEY) == pytest.approx(p / 2)
 
 
-def test_the_law_of_group_medians_is_that_of_every_group():
+def test_the_distribution_of_group_medians_is_that_of_every_group():
     keys = [3, 5, 5, 9]
     medians = [sorted(group)[2] for group in product(keys, repeat=5)]  # τ = ½ gives groups of 5
-    law = group_medians(law_of(keys), 0.5)
+    distribution = group_medians(distribution_of(keys), 0.5)
     for key in range(11):
-        assert law.share_below(key) == pytest.approx(np.mean(np.less(medians, key)))
+        assert distribution.share_below(key) == pytest.approx(np.mean(np.less(medians, key)))
 
 
 @settings(derandomize=True, deadline=None, max_examples=50)
 @given(KEYS)
-def test_the_law_of_prefix_lengths_is_that_of_every_pair(keys):
+def test_the_distribution_of_prefix_lengths_is_that_of_every_pair(keys):
     lengths = Counter(64 - (a ^ b).bit_length() for a, b in product(keys, repeat=2))
     expected = np.cumsum([lengths[length] for length in range(65)]) / len(keys) ** 2
-    assert common_prefix_lengths(law_of(keys), 64).cdf == pytest.approx(expected)
+    assert common_prefix_lengths(distribution_of(keys), 64).cdf == pytest.approx(expected)
 
 
 @pytest.mark.parametrize("method", QUANTILE_METHODS.values())
@@ -68,6 +68,6 @@ def test_the_sample_does_not_decide_how_much_shared_randomness_is_used(method):
     next_draws = set()
     for keys in ([7], range(1000), [0, LAST_KEY]):
         shared = np.random.default_rng(0)
-        method(law_of(keys), 0.4, 0.05, shared)
+        method(distribution_of(keys), 0.4, 0.05, shared)
         next_draws.add(shared.random())
     assert len(next_draws) == 1

@@ -10,18 +10,18 @@ from annotated_types import Interval
 from numpy.typing import NDArray
 
 from lcasim.knapsack.lca_kp.greedy import convert_greedy, mapping_greedy
-from lcasim.knapsack.lca_kp.order import ORDERS, Order, Ties
+from lcasim.knapsack.lca_kp.order import ORDERS, ItemOrder, Ties
 from lcasim.knapsack.lca_kp.partition import LEAST_EPSILON, Partition, partition_for
 from lcasim.knapsack.lca_kp.reduced import ReducedInstance, reduced_instance
 from lcasim.knapsack.lca_kp.sequence import equally_partitioning_sequence
 from lcasim.knapsack.oracle import KnapsackOracle
-from lcasim.knapsack.records import Batch
+from lcasim.knapsack.records import Batch, Item
 from lcasim.model.errors import InputError, did_you_mean
 from lcasim.model.strategy import planner
 from lcasim.replicable.estimators import QUANTILE_METHODS, Method
 
 ACCESS = frozenset({"sample", "totals"})
-_CHANCE_TO_MISS = 1e-12
+_CHANCE_TO_MISS = 1e-12  # the search for large items stops once it is this unlikely to miss one
 
 
 @planner(access=ACCESS, problems={"knapsack"})
@@ -47,25 +47,28 @@ def lca_kp(
         raise InputError(f"quantile cannot be {quantile!r}. {hint}")
     partition = partition_for(epsilon, oracle.total_profit, oracle.total_weight, oracle.capacity)
     order = ORDERS[ties](oracle)
-    solution = convert_greedy(sample_reduced_instance(oracle, partition, order, quantile))
-    return partial(mapping_greedy, solution, partition, order)
+    reduced = sample_reduced_instance(oracle, partition, order, quantile)  # lines 1 to 19
+    solution = convert_greedy(reduced)  # line 20
+    return partial(mapping_greedy, solution, partition, order)  # the remaining lines, for any query
 
 
 def sample_reduced_instance(
-    oracle: KnapsackOracle, partition: Partition, order: Order, quantile: str
+    oracle: KnapsackOracle, partition: Partition, order: ItemOrder, quantile: str
 ) -> ReducedInstance:
-    """Lines 1 to 19: find the large items, then the EPS, and build Ĩ from both."""
+    """Find the large items, then the equally partitioning sequence, and build Ĩ from both."""
     large = sample_large_items(oracle, partition)
-    large_share = fsum(large.profit.tolist()) / partition.total_profit if len(large) else 0
+    large_share = 0.0
+    if large:
+        large_share = fsum([item.profit for item in large]) / partition.total_profit
     thresholds = equally_partitioning_sequence(oracle, partition, order, large_share, quantile)
     return reduced_instance(large, thresholds, partition, order)
 
 
-def sample_large_items(oracle: KnapsackOracle, partition: Partition) -> Batch:
+def sample_large_items(oracle: KnapsackOracle, partition: Partition) -> list[Item]:
     """Lines 1 to 3: L(Ĩ), from half of the budget, or from less where less is enough."""
     # There are under 1/ε² large items, and m samples miss each with probability under e^(−mε²).
-    most_large = partition.epsilon**-2
-    enough = ceil(most_large * log(most_large / _CHANCE_TO_MISS))
-    drawn, _ = oracle.sample_counts(min(enough, (oracle.remaining + 1) // 2))  # the paper's R
-    large: Batch = drawn[partition.large(drawn)]
-    return large
+    most_large_items = partition.epsilon**-2
+    enough = ceil(most_large_items * log(most_large_items / _CHANCE_TO_MISS))
+    half_the_budget = (oracle.remaining + 1) // 2
+    drawn, _ = oracle.sample_counts(min(enough, half_the_budget))  # the paper's R
+    return list(drawn[partition.large(drawn)])

@@ -15,12 +15,13 @@ from lcasim.knapsack.lca_kp.partition import Partition, checked_epsilon
 from lcasim.knapsack.lca_kp.reduced import ReducedInstance
 from lcasim.knapsack.numbers import exact
 from lcasim.knapsack.oracle import KnapsackInstance, KnapsackOracle
-from lcasim.knapsack.solver import solve
+from lcasim.knapsack.solver import solve_with_copies
 from lcasim.model.errors import CannotRun, InputError
 from lcasim.model.limits import MAX_BUDGET
 from lcasim.model.randomness import TrialSeed, root_key
 
-_WEIGHT_STEPS = 2**40
+_DEFAULT_SAMPLES = 100  # times 1/ε⁴
+_WEIGHT_STEPS = 2**40  # a synthetic weight is rounded up by at most the capacity ÷ this
 
 
 def estimate_optimal_value(
@@ -51,17 +52,24 @@ def estimate_optimal_value(
         raise InputError(
             f"instance must be a lcasim.Knapsack or SparseKnapsack, got {type(instance).__name__}"
         )
-    eps = checked_epsilon(epsilon)
-    budget = ceil(100 / eps**4) if samples is None else _checked_samples(samples)
+    exact_epsilon = checked_epsilon(epsilon)
+    if samples is None:
+        budget = ceil(_DEFAULT_SAMPLES / exact_epsilon**4)
+    else:
+        budget = _checked_samples(samples)
     if not isinstance(seed, (int, np.integer)):
         raise InputError(f"seed must be a whole number, got {seed!r}")
     if not instance.total_profit:
         return 0.0
-    oracle = KnapsackOracle(instance, None, budget, ACCESS, TrialSeed(root_key(seed), 0), 0)
+
+    trial_seed = TrialSeed(root_key(seed), 0)
+    oracle = KnapsackOracle(
+        instance, query=None, budget=budget, access=ACCESS, seed=trial_seed, run=0
+    )
     partition = Partition(epsilon, oracle.total_profit, oracle.total_weight, oracle.capacity)
     reduced = sample_reduced_instance(oracle, partition, TieBreakingOrder(oracle), "dyadic")
     low, high = reduced_optimum(reduced)
-    allowance = eps * exact(oracle.total_profit)
+    allowance = exact_epsilon * exact(oracle.total_profit)
     if high - low > allowance:
         raise CannotRun("the reduced instance is too hard to solve. Use a larger epsilon.")
     return max(0.0, float(low - allowance))
@@ -77,18 +85,15 @@ def _checked_samples(samples: float) -> int:
 def reduced_optimum(reduced: ReducedInstance) -> tuple[Fraction, Fraction]:
     """Bounds on OPT(Ĩ). They are equal unless the solver gave up."""
     profit_scale = lcm(*(item.profit.denominator for item in reduced.items))
-    # Real weights stay exact. Synthetic ones have no useful common denominator, so they round up.
-    weight_scale = lcm(*(i.weight.denominator for i in reduced.items if i.origin is not None))
+    # Large items' weights stay exact. Synthetic ones have no useful common denominator, so they
+    # are rounded up on a fine grid.
+    large = [item for item in reduced.items if item.origin is not None]
+    weight_scale = lcm(*(item.weight.denominator for item in large))
     if reduced.capacity:
         weight_scale *= ceil(_WEIGHT_STEPS / (reduced.capacity * weight_scale))
-    profits, weights = [], []
-    for item in reduced.items:
-        left, size = item.copies, 1
-        while left:  # bundles of 1, 2, 4, ... make up any number of copies
-            size = min(size, left)
-            profits.append(int(item.profit * profit_scale) * size)
-            weights.append(ceil(item.weight * weight_scale) * size)
-            left, size = left - size, size * 2
-    capacity = floor(reduced.capacity * weight_scale)
-    best = solve(np.array(profits, dtype=object), np.array(weights, dtype=object), capacity)
+    groups = [
+        (int(item.profit * profit_scale), ceil(item.weight * weight_scale), item.copies)
+        for item in reduced.items
+    ]
+    best = solve_with_copies(groups, floor(reduced.capacity * weight_scale))
     return Fraction(best.low, profit_scale), Fraction(best.high, profit_scale)

@@ -1,5 +1,6 @@
 """CONVERT-GREEDY and MAPPING-GREEDY: Algorithms 3 and 4."""
 
+from dataclasses import replace
 from fractions import Fraction
 from operator import attrgetter
 from typing import NamedTuple
@@ -7,14 +8,14 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from lcasim.knapsack.lca_kp.order import Order
+from lcasim.knapsack.lca_kp.order import ItemOrder
 from lcasim.knapsack.lca_kp.partition import Partition
 from lcasim.knapsack.lca_kp.reduced import ReducedInstance, ReducedItem
 from lcasim.knapsack.records import Batch
 
 
 class GreedySolution(NamedTuple):
-    """The output of CONVERT-GREEDY. The paper's B_indicator is true only where e_small is unset."""
+    """The output of CONVERT-GREEDY. It needs no B_indicator, which is true only with no e_small."""
 
     index_large: frozenset[int]
     #: The least key of a small item that is taken. None, the paper's −1, takes no small item.
@@ -24,16 +25,18 @@ class GreedySolution(NamedTuple):
 def convert_greedy(reduced: ReducedInstance) -> GreedySolution:
     """Algorithm 3: the better of Ĩ's greedy prefix and the next item, as a rule for I."""
     prefix, following = greedy_prefix(reduced)
-    value = sum((item.profit * item.copies for item in prefix), Fraction(0))
-    if following is not None and value < following.profit:
-        return GreedySolution(_origins([following]), None)
+    if following is not None and _total_profit(prefix) < following.profit:
+        return GreedySolution(_large_indices([following]), e_small=None)
     if not prefix:
-        return GreedySolution(frozenset(), None)
-    # The thresholds fall, so this is the largest k with ẽ_k > p_j/w_j, or 0 if there is none.
-    k = sum(threshold > prefix[-1].key for threshold in reduced.thresholds)
-    # Stopping at ẽ_(k−2) leaves room for each A_k(I) holding more profit than its stand-ins.
-    e_small = reduced.thresholds[(k - 2) - 1] if k >= 3 else None
-    return GreedySolution(_origins(prefix), e_small)
+        return GreedySolution(frozenset(), e_small=None)
+
+    # The largest k with ẽ_k > p_j/w_j, or 0 if there is none. The thresholds fall.
+    k = len([threshold for threshold in reduced.thresholds if threshold > prefix[-1].key])
+    if k < 3:
+        return GreedySolution(_large_indices(prefix), e_small=None)
+    # Stopping at ẽ_(k−2) leaves room for each A_k(I) to hold more profit than its stand-ins.
+    e_small = reduced.thresholds[(k - 2) - 1]  # the paper counts from 1
+    return GreedySolution(_large_indices(prefix), e_small)
 
 
 def greedy_prefix(reduced: ReducedInstance) -> tuple[list[ReducedItem], ReducedItem | None]:
@@ -41,29 +44,40 @@ def greedy_prefix(reduced: ReducedInstance) -> tuple[list[ReducedItem], ReducedI
     prefix: list[ReducedItem] = []
     room = reduced.capacity
     for item in sorted(reduced.items, key=attrgetter("key"), reverse=True):
-        weight = item.weight * item.copies
-        if weight > room:
-            if fitting := room // item.weight:
-                prefix.append(item._replace(copies=fitting))
+        copies_that_fit = room // item.weight if item.weight else item.copies
+        if copies_that_fit < item.copies:
+            if copies_that_fit > 0:
+                prefix.append(replace(item, copies=copies_that_fit))
             return prefix, item
         prefix.append(item)
-        room -= weight
+        room -= _times(item.weight, item.copies)
     return prefix, None
 
 
-def _origins(items: list[ReducedItem]) -> frozenset[int]:
-    return frozenset(item.origin for item in items if item.origin is not None)
+def _total_profit(items: list[ReducedItem]) -> Fraction | int:
+    return sum([_times(item.profit, item.copies) for item in items])
+
+
+def _times(amount: Fraction, copies: int) -> Fraction:
+    # Arithmetic on fractions is much of a short run's time, and a large item has one copy.
+    return amount if copies == 1 else amount * copies
+
+
+def _large_indices(items: list[ReducedItem]) -> frozenset[int]:
+    return frozenset([item.origin for item in items if item.origin is not None])
 
 
 def mapping_greedy(
-    solution: GreedySolution, partition: Partition, order: Order, items: Batch
+    solution: GreedySolution, partition: Partition, order: ItemOrder, items: Batch
 ) -> NDArray[np.bool_]:
     """Algorithm 4: which of these items of I are in the solution C."""
-    if solution.e_small is None:
-        chosen = np.zeros(len(items), dtype=bool)
-    else:
-        chosen = partition.small(items) & order.reach(items, solution.e_small)
-    if solution.index_large:
-        large = partition.large(items)
-        chosen[large] = [index in solution.index_large for index in items.index[large].tolist()]
+    chosen = _is_among(items.index, solution.index_large)
+    if solution.e_small is not None:
+        chosen |= partition.small(items) & order.reach(items, solution.e_small)
     return chosen
+
+
+def _is_among(indices: NDArray[np.int64], wanted: frozenset[int]) -> NDArray[np.bool_]:
+    if len(indices) == 1:  # a single query, on which np.isin would take ten times as long
+        return np.array([indices.item() in wanted])
+    return np.isin(indices, np.array(list(wanted), dtype=np.int64))

@@ -6,21 +6,45 @@ do. The repair is to break ties by a shared hash of the index. Nothing else chan
 """
 
 from math import inf
+from struct import Struct
 from typing import Literal
 
 import numpy as np
 from numpy.typing import NDArray
 
-from lcasim.knapsack.keys import TIE_BITS, efficiency, item_keys, keys_reach
-from lcasim.knapsack.records import Batch
+from lcasim.knapsack.keys import (
+    DROPPED_BITS,
+    TIE_BITS,
+    efficiency,
+    item_keys,
+    keys_reach,
+    tie_breakers,
+)
+from lcasim.knapsack.records import Batch, Item
 from lcasim.model.oracle import Oracle
 
 Ties = Literal["broken", "printed"]
-_INFINITY_BITS = int(np.float64(inf).view(np.uint64))
+_FLOAT = Struct(">d")
+
+
+def _bits_of(number: float) -> int:
+    """A float's 64 bits. For numbers from 0 up, they rise with the number."""
+    return int.from_bytes(_FLOAT.pack(number))
+
+
+def _float_with(bits: int) -> float:
+    number: float = _FLOAT.unpack(bits.to_bytes(8))[0]
+    return number
+
+
+def _efficiency_bits(item: Item) -> int:
+    if item.weight == 0:
+        return _bits_of(inf)
+    return _bits_of(float(item.profit) / float(item.weight))  # rounded as NumPy's division is
 
 
 class PrintedOrder:
-    """By efficiency alone. The key is the float's bits, which rise with it."""
+    """By efficiency alone. The key is the efficiency's bits."""
 
     def __init__(self, oracle: Oracle) -> None:
         self._oracle = oracle
@@ -28,26 +52,43 @@ class PrintedOrder:
     def keys(self, items: Batch) -> NDArray[np.uint64]:
         return efficiency(items).view(np.uint64)
 
+    def keys_of_large(self, large: list[Item], thresholds: list[int]) -> list[int]:
+        """Keys that order these items as `keys` does, among themselves and the thresholds.
+
+        On a hard distribution there are one or two, and `keys` would take a third of a run's time.
+        """
+        return [_efficiency_bits(item) for item in large]
+
     def reach(self, items: Batch, key: int) -> NDArray[np.bool_]:
+        """Whether each item's key is at least this one."""
         return self.keys(items) >= key
 
     def efficiency_at(self, key: int) -> float:
-        """An efficiency that every item of at least this key reaches."""
-        return float(np.uint64(min(key, _INFINITY_BITS)).view(np.float64))
+        """An efficiency that every item with at least this key has."""
+        return _float_with(min(key, _bits_of(inf)))
 
 
 class TieBreakingOrder(PrintedOrder):
-    """By efficiency, and then by the shared hash of the index."""
+    """By efficiency, and then by the shared hash of the index. `knapsack.keys` makes the keys."""
 
     def keys(self, items: Batch) -> NDArray[np.uint64]:
         return item_keys(self._oracle, items)
+
+    def keys_of_large(self, large: list[Item], thresholds: list[int]) -> list[int]:
+        keys = [(_efficiency_bits(item) >> DROPPED_BITS) << TIE_BITS for item in large]
+        efficiencies = {key >> TIE_BITS for key in keys + thresholds}
+        if len(efficiencies) == len(keys) + len(thresholds):  # there is no tie to break
+            return keys
+        indices = np.array([item.index for item in large], dtype=np.int64)
+        hashes = tie_breakers(self._oracle, indices).tolist()
+        return [key | hashed for key, hashed in zip(keys, hashes, strict=True)]
 
     def reach(self, items: Batch, key: int) -> NDArray[np.bool_]:
         return keys_reach(self._oracle, items, key)
 
     def efficiency_at(self, key: int) -> float:
-        return super().efficiency_at(key >> TIE_BITS << (TIE_BITS - 1))
+        return super().efficiency_at((key >> TIE_BITS) << DROPPED_BITS)
 
 
-Order = PrintedOrder | TieBreakingOrder
-ORDERS: dict[str, type[Order]] = {"broken": TieBreakingOrder, "printed": PrintedOrder}
+ItemOrder = PrintedOrder | TieBreakingOrder
+ORDERS: dict[str, type[ItemOrder]] = {"broken": TieBreakingOrder, "printed": PrintedOrder}

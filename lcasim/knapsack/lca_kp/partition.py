@@ -1,19 +1,19 @@
 """The partition of the items into L(I), S(I) and G(I).
 
-The paper scales profits and weights to total 1 each. We scale its thresholds instead, and leave
-the records as they are, so that no rounding can decide what fits.
+The paper scales profits and weights to total 1 each. The code scales the thresholds instead, and
+leaves the records as they are, so that no rounding can decide what fits.
 """
 
 from fractions import Fraction
 from functools import lru_cache
-from math import floor, inf, nextafter
+from math import inf
 from numbers import Real
 
 import numpy as np
 from numpy.typing import NDArray
 
 from lcasim.knapsack.keys import efficiency
-from lcasim.knapsack.numbers import Number, exact
+from lcasim.knapsack.numbers import Number, UpperBound, exact
 from lcasim.knapsack.records import Batch
 from lcasim.model.errors import InputError
 
@@ -26,20 +26,8 @@ def checked_epsilon(epsilon: float) -> Fraction:
     return exact(epsilon)
 
 
-class _Bound:
-    """An exact test of `column ≤ bound`, which NumPy would round."""
-
-    def __init__(self, bound: Fraction) -> None:
-        self._for_ints = floor(bound)
-        nearest = float(bound)
-        self._for_floats = nearest if exact(nearest) <= bound else nextafter(nearest, 0)
-
-    def admits(self, column: NDArray[np.int64 | np.float64]) -> NDArray[np.bool_]:
-        return column <= (self._for_floats if column.dtype.kind == "f" else self._for_ints)
-
-
 class Partition:
-    """Tells large, small and garbage items apart, from ε and the public facts."""
+    """Tells large, small and garbage items apart, from ε, the totals and the capacity."""
 
     def __init__(
         self, epsilon: float, total_profit: Number, total_weight: Number, capacity: Number
@@ -50,13 +38,14 @@ class Partition:
         self.capacity = exact(capacity)
         #: ⌊1/ε⌋, which is how many synthetic items stand for each A_k(I).
         self.copies = 1 // exact_epsilon
-        #: A profit of ε² and an efficiency of ε², in the units of the instance.
+        #: The paper's profit of ε², in the units of the instance.
         self.small_profit = exact_epsilon**2 * exact(total_profit)
-        self.least_efficiency = float(self.small_profit / exact(total_weight or 1))
-        if not total_weight:
-            self.least_efficiency = inf
-        self._low_profit = _Bound(self.small_profit)
-        self._fitting = _Bound(self.capacity)
+        #: The paper's efficiency of ε², in the units of the instance.
+        self.least_efficiency = inf
+        if total_weight:
+            self.least_efficiency = float(self.small_profit / exact(total_weight))
+        self._low_profit = UpperBound(self.small_profit)
+        self._fitting = UpperBound(self.capacity)
 
     def large(self, items: Batch) -> NDArray[np.bool_]:
         """L(I): profit above ε²."""

@@ -4,17 +4,18 @@ It holds the large items as they are. For each threshold ẽ_k it holds ⌊1/ε�
 (ε², ε²/ẽ_k), which stand for the small items just above that threshold. It holds no garbage.
 """
 
+from dataclasses import dataclass
 from fractions import Fraction
 from math import inf
-from typing import NamedTuple
 
-from lcasim.knapsack.lca_kp.order import Order
+from lcasim.knapsack.lca_kp.order import ItemOrder
 from lcasim.knapsack.lca_kp.partition import Partition
 from lcasim.knapsack.numbers import exact
-from lcasim.knapsack.records import Batch
+from lcasim.knapsack.records import Item
 
 
-class ReducedItem(NamedTuple):
+@dataclass(slots=True)
+class ReducedItem:
     """An item of Ĩ, with its number of copies. Profit and weight are exact and unscaled."""
 
     key: int
@@ -25,7 +26,8 @@ class ReducedItem(NamedTuple):
     origin: int | None = None
 
 
-class ReducedInstance(NamedTuple):
+@dataclass(slots=True)
+class ReducedInstance:
     items: list[ReducedItem]
     capacity: Fraction
     #: The EPS that the synthetic items were made from.
@@ -33,15 +35,14 @@ class ReducedInstance(NamedTuple):
 
 
 def reduced_instance(
-    large: Batch, thresholds: list[int], partition: Partition, order: Order
+    large: list[Item], thresholds: list[int], partition: Partition, order: ItemOrder
 ) -> ReducedInstance:
-    items = [
-        ReducedItem(key, exact(item.profit), exact(item.weight), origin=item.index)
-        for item, key in zip(large, order.keys(large).tolist(), strict=True)
-    ]
-    profit = partition.small_profit
+    items = []
+    for item, key in zip(large, order.keys_of_large(large, thresholds), strict=True):
+        items.append(ReducedItem(key, exact(item.profit), exact(item.weight), origin=item.index))
     for threshold in thresholds:
         efficiency = order.efficiency_at(threshold)
+        profit = partition.small_profit
         weight = Fraction(0) if efficiency == inf else profit / Fraction(efficiency)
-        items.append(ReducedItem(threshold, profit, weight, partition.copies))
+        items.append(ReducedItem(threshold, profit, weight, copies=partition.copies))
     return ReducedInstance(items, partition.capacity, thresholds)

@@ -27,12 +27,20 @@ def paper_sample_size(epsilon: float = 0.1, *, key_bits: int = 64) -> int:
     eps = checked_epsilon(epsilon)
     if not isinstance(key_bits, int) or key_bits < 1:
         raise InputError(f"key_bits must be a whole number from 1 up, got {key_bits!r}")
-    tau, rho = eps**2 / 5, eps**2 / 18
+    # Line 5 of Algorithm 2.
+    tau = eps**2 / 5
+    rho = eps**2 / 18
     beta = rho / 2
+    # Theorem 4.5: the samples of one call of rQuantile.
     log_star_of_domain = 1 + _log_star(key_bits)
     n_rq = (12 / tau**2) ** (log_star_of_domain + 1) / (tau**2 * (rho - beta) ** 2)
-    return ceil(log(1 / eps) / eps**4) + ceil(3 * n_rq / 2)
+    size_of_r = ceil(log(1 / eps) / eps**4)  # line 1
+    size_of_q = ceil(3 * n_rq / 2)  # line 6
+    return size_of_r + size_of_q
 
 
 def _log_star(x: float) -> int:
-    return 0 if x <= 1 else 1 + _log_star(log2(x))
+    """How often log₂ must be applied to bring x down to 1."""
+    if x <= 1:
+        return 0
+    return 1 + _log_star(log2(x))
