@@ -1,13 +1,15 @@
 """A sampling LCA for budgets that one can afford, and its control. See docs/replicable-greedy.md.
 
 LCA-KP agrees on 1/ε quantiles and then uses one. This algorithm agrees on just that one.
+`planners` runs these steps:
 
-1. `survey`: draw the samples, and find the items that every run is sure to see.
+1. `survey`: draw the samples, and find the items that every run is all but sure to see.
 2. `large`: choose among the most profitable of those, by dynamic programming.
-3. `curve`: estimate how far down the greedy order the other items can go in the room that is left.
-4. `stops`: round that place back to a shared random grid, so that runs agree on it.
+3. `bands`: put the other items in a shared greedy order.
+4. `prefixes`: estimate how far down that order the solution can go in the room that is left.
+5. `stops`: round that place back to a shared random grid, so that runs agree on it.
 
-`probing` is its rival, which has plain probes in place of samples.
+`probing` holds a rival, which uses plain probes in place of samples.
 """
 
 from lcasim.knapsack.replicable_greedy.planners import replicable_greedy, sample_greedy

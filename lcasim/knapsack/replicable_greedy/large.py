@@ -18,86 +18,115 @@ from lcasim.knapsack.records import Batch
 from lcasim.knapsack.replicable_greedy.survey import FLOAT_ERROR, Floats, Survey
 from lcasim.knapsack.solver import solve
 
-#: A sure item is large if it holds this share of the `scale`.
+#: A sure item is large if it holds this share of the rough optimum.
 LARGE_SHARE = 1 / 50
-_ROWS = 5000  # at most 50 large items fit, so rounding their profits loses at most 1% of the scale
+# Profits are rounded down to units of the rough optimum ÷ this. At most 50 large items fit, so
+# that loses at most 1% of it.
+_ROWS = 5000
 _MAX_SOLVED_ITEMS = 2000
-_SOLVER_STATES = 200_000
+#: The states that one run may give the exact solver.
+SOLVER_EFFORT = 200_000
 
 
 def proven_optimum(items: Batch, capacity: Fraction) -> Batch | None:
     """The best set of these items, if it is quick to find and prove."""
     if len(items) > _MAX_SOLVED_ITEMS:
         return None
-    (profit, _), (weight, unit) = as_whole(items.profit), as_whole(items.weight)
-    best = solve(profit, weight, floor(capacity * unit), want_items=True, effort=_SOLVER_STATES)
+    profit, _ = as_whole(items.profit)
+    weight, weight_scale = as_whole(items.weight)
+    room = floor(capacity * weight_scale)
+    best = solve(profit, weight, room, want_items=True, effort=SOLVER_EFFORT)
     return items[best.chosen] if best.low == best.high else None
 
 
-def value_scale(survey: Survey, capacity: float) -> float:
+def rough_optimum(survey: Survey, capacity: float) -> float:
     """A rough value of the optimum, on which runs agree without rounding.
 
     It is the fractional optimum of the sure items and of all the others lumped into one.
     """
-    members = survey.sure & survey.open
-    rest_profit, rest_weight = survey.outside(survey.sure)
-    profit = np.append(survey.profit[members], rest_profit)
-    weight = np.append(survey.weight[members], rest_weight + FLOAT_ERROR * survey.total_weight)
-    order = np.argsort(-profit / weight, kind="stable")
-    running_weight, running_profit = (np.append(0, np.cumsum(x[order])) for x in (weight, profit))
+    sure = survey.is_sure & survey.needs_decision
+    lump_profit, lump_weight = survey.unsure_totals()
+    profit = np.append(survey.profit[sure], lump_profit)
+    weight = np.append(survey.weight[sure], lump_weight + FLOAT_ERROR * survey.total_weight)
+    greedy_order = np.argsort(-profit / weight, kind="stable")
+    running_weight = np.append(0, np.cumsum(weight[greedy_order]))
+    running_profit = np.append(0, np.cumsum(profit[greedy_order]))
     return float(np.interp(capacity, running_weight, running_profit))
 
 
-class Table:
-    """The lightest set of `items` within the capacity, for each profit in units of scale/5000."""
+class LargeItemTable:
+    """For each rounded profit, the lightest set of `items` that has it and fits.
 
-    def __init__(self, items: Batch, capacity: Fraction, scale: float) -> None:
-        self._capacity, self._unit = capacity, scale / _ROWS
+    Row r of the table is for a profit of r units.
+    """
+
+    def __init__(self, items: Batch, capacity: Fraction, rough_value: float) -> None:
+        self._capacity = capacity
+        self._unit = rough_value / _ROWS
         units = np.minimum(items.profit / self._unit, _ROWS).astype(np.int64)
         useful = _lightest_of_each_profit(units, items)
-        self._items, self._units = items[useful], units[useful].tolist()
-        weights, per_weight = as_whole(self._items.weight)
-        limit = min(floor(capacity * per_weight), whole_sum(weights))
-        lightest = np.full(_ROWS + 1, limit + 1, np.int64 if limit < INT64_MAX // 2 else object)
+        self._items = items[useful]
+        self._units_of_item = units[useful].tolist()
+
+        weights, weight_scale = as_whole(self._items.weight)
+        weight_limit = min(floor(capacity * weight_scale), whole_sum(weights))
+        too_heavy = weight_limit + 1
+        number_type = np.int64 if weight_limit < INT64_MAX // 2 else object
+        lightest = np.full(_ROWS + 1, too_heavy, number_type)
         lightest[0] = 0
-        self._improved = []
-        for size, weight in zip(self._units, weights.tolist(), strict=True):
-            with_item = lightest[:-size] + weight
-            self._improved.append(np.packbits(with_item < lightest[size:]))
-            np.minimum(lightest[size:], with_item, out=lightest[size:])
-        lightest_above = np.append(np.minimum.accumulate(lightest[::-1])[-2::-1], limit + 1)
+        #: For each item, one bit for each row: whether adding it to that row's set made a lighter
+        #: set for the row that it reaches.
+        self._made_lighter = []
+        for item_units, weight in zip(self._units_of_item, weights.tolist(), strict=True):
+            with_item = lightest[:-item_units] + weight
+            self._made_lighter.append(np.packbits(with_item < lightest[item_units:]))
+            np.minimum(lightest[item_units:], with_item, out=lightest[item_units:])
+
+        # A row is worth choosing only if it is lighter than every more profitable one.
+        lightest_from_here = np.minimum.accumulate(lightest[::-1])[::-1]
+        lightest_above = np.append(lightest_from_here[1:], too_heavy)
         self._rows = np.flatnonzero(lightest < lightest_above)
-        spare = float(capacity - Fraction(limit, per_weight))
-        self._room = ((limit - lightest[self._rows]) / per_weight).astype(float) + spare
+        room_below_limit = ((weight_limit - lightest[self._rows]) / weight_scale).astype(float)
+        room_above_limit = float(capacity - Fraction(weight_limit, weight_scale))
+        self._room_left = room_below_limit + room_above_limit
 
     def choose(
         self, value_of_room: Callable[[Floats], Floats], slack: float, shared: Generator
     ) -> tuple[Batch, float]:
-        """A set that is nearly best once the rest of the room is filled, and that room.
+        """A set that is nearly best once the room that it leaves is filled, and that room.
 
-        Of the rows within a shared random part of `slack` of the best, take the first in a shared
-        random order. The most profitable row goes first, since its value is no estimate.
+        A row is nearly best if it is within a shared random part of `slack` of the best. Of those,
+        take the first in a shared random order. The most profitable row goes first in that order,
+        since its value depends least on estimates.
         """
-        totals = self._rows * self._unit + value_of_room(self._room)
-        good = totals >= totals.max() - slack * shared.random()
-        rank = shared.random(_ROWS + 1)[self._rows]
-        rank[-1] = -1
-        chosen = self._retrace(int(self._rows[good][rank[good].argmin()]))
+        totals = self._rows * self._unit + value_of_room(self._room_left)
+        is_nearly_best = totals >= totals.max() - slack * shared.random()
+        priority = shared.random(_ROWS + 1)[self._rows]
+        priority[-1] = -1
+        row = self._rows[is_nearly_best][priority[is_nearly_best].argmin()]
+        chosen = self._set_of(int(row))
         return chosen, float(self._capacity - exact_sum(chosen.weight))
 
-    def _retrace(self, row: int) -> Batch:
+    def _set_of(self, row: int) -> Batch:
         taken = np.zeros(len(self._items), dtype=bool)
         for position in reversed(range(len(taken))):
-            before = row - self._units[position]
-            if before >= 0 and self._improved[position][before // 8] & (128 >> before % 8):
-                taken[position], row = True, before
+            row_without_item = row - self._units_of_item[position]
+            if row_without_item >= 0 and _bit_at(self._made_lighter[position], row_without_item):
+                taken[position] = True
+                row = row_without_item
         chosen: Batch = self._items[taken]
         return chosen
 
 
+def _bit_at(packed: NDArray[np.uint8], position: int) -> bool:
+    """One bit of what `np.packbits` made."""
+    byte, bit = divmod(position, 8)
+    return bool(packed[byte] & (0b1000_0000 >> bit))
+
+
 def _lightest_of_each_profit(units: NDArray[np.int64], items: Batch) -> NDArray[np.intp]:
-    """Of the items with one rounded profit, only as many as a row can hold are of use."""
+    """Of the items with one rounded profit, only the lightest that a row can hold are of use."""
     order = np.lexsort((items.weight, units))
     units = units[order]
-    lighter_equals = np.arange(len(units)) - np.searchsorted(units, units)
-    return order[lighter_equals < _ROWS // units]
+    lighter_with_same_profit = np.arange(len(units)) - np.searchsorted(units, units)
+    return order[lighter_with_same_profit < _ROWS // units]
