@@ -11,6 +11,7 @@ _MAX_N = 10**18
 
 
 def require_n(n: int, least: int, why: str) -> None:
+    """Refuse an n that is too small, for the reason given, or too large for 64-bit indices."""
     if n < least:
         raise ValueError(f"n is {n}, but must be at least {least}, {why}")
     if n > _MAX_N:
@@ -25,12 +26,14 @@ def probability(value: float | Fraction, name: str) -> Fraction:
 
 
 def below(rng: Generator, bound: int) -> int:
-    """A uniform int below `bound`. It takes a third of the time of `rng.integers`."""
-    raw = rng.bit_generator.random_raw
-    # With 64 bits to spare, the bias is below 2^-64.
-    value, bits = raw(), bound.bit_length()
-    while bits > 0:
-        value, bits = value << 64 | raw(), bits - 64
+    """A uniform int from 0 to `bound` − 1. It takes a third of the time of `rng.integers`."""
+    next_64_bits = rng.bit_generator.random_raw
+    # The value has at least 64 bits more than the bound, so the remainder's bias is below 2^-64.
+    value: int = next_64_bits()
+    bits_missing = bound.bit_length()
+    while bits_missing > 0:
+        value = (value << 64) | next_64_bits()
+        bits_missing -= 64
     return value % bound
 
 
@@ -43,8 +46,12 @@ def scan_others(
     """
     n = oracle.n
     count = min(oracle.remaining, n - 1)
-    before_wrap = min(count, n - 1 - skip)
-    found = list(oracle.scan((query + 1 + skip) % n, before_wrap, where))
-    if count > before_wrap:
-        found += oracle.scan((query + 1) % n, count - before_wrap, where)
+    count_to_end_of_ring = min(count, n - 1 - skip)
+    found: list[lcasim.Item] = []
+    # Most scans find nothing, and testing for that is quicker than listing an empty batch.
+    if matches := oracle.scan((query + 1 + skip) % n, count_to_end_of_ring, where):
+        found += matches
+    count_left = count - count_to_end_of_ring
+    if count_left and (matches := oracle.scan((query + 1) % n, count_left, where)):
+        found += matches
     return found

@@ -1,6 +1,7 @@
-"""Every knapsack with weights from a list: an adversary with no idea in it.
+"""Every knapsack whose weights come from a list, all equally likely.
 
-`lcasim optimum --worst-case` finds the hard distribution among these instances for itself.
+This is no hard distribution in itself. `lcasim optimum --worst-case` finds the hardest distribution
+over these instances.
 """
 
 from collections.abc import Iterator, Sequence
@@ -15,11 +16,14 @@ from numpy.random import Generator
 
 import lcasim
 
-_MOST_LISTED = 10**6
+_MOST_CASES_LISTED = 10**6
 
 
 def _read_weights(given: Any) -> list[float]:
-    """One number is refused, since that is what a config's grid makes of a plain list."""
+    """The weights, from a list or from text with commas.
+
+    A single number is refused, because a config turns a plain list into a grid of single numbers.
+    """
     parts = given.removesuffix(",").split(",") if isinstance(given, str) else given
     try:
         weights = sorted(map(float, parts))
@@ -28,7 +32,9 @@ def _read_weights(given: Any) -> list[float]:
             f"weights is {given!r}, but must be numbers with commas between them. In a config a "
             'plain list is a grid, so write weights = "0,0.25,0.75"'
         ) from None
-    if not weights or len(set(weights)) < len(weights) or not all(0 <= w < inf for w in weights):
+    are_distinct = len(set(weights)) == len(weights)
+    are_in_range = all(0 <= weight < inf for weight in weights)
+    if not (weights and are_distinct and are_in_range):
         raise ValueError(f"weights is {given!r}, but must be distinct finite numbers, 0 or more")
     return weights
 
@@ -37,7 +43,7 @@ class AllKnapsacks(lcasim.Adversary):
     """Every instance with these weights and capacity 1: are the queries in a maximal solution?
 
     All instances are equally likely, and so are all sets of `queries` items. By default every item
-    is queried. `weights` is a list, or text such as "0,1". The profits are 0, as in the pair.
+    is queried. `weights` is a list, or text such as "0,1". All the profits are 0.
     """
 
     problem = "knapsack"
@@ -65,21 +71,27 @@ class AllKnapsacks(lcasim.Adversary):
         return lcasim.Case(instance, asked, lcasim.maximal)
 
     def cases(self) -> Iterator[tuple[Fraction, lcasim.Case]]:
-        n, k = self.n, self.queries
-        # In logarithms, since at a large n the count itself takes long to work out.
-        query_sets = (lgamma(n + 1) - lgamma(k + 1) - lgamma(n - k + 1)) / log(10)
-        digits = n * log10(len(self.weights)) + query_sets
-        if digits > log10(_MOST_LISTED + 0.5):
-            raise lcasim.InputError(
-                f"the game is too large to list: with n = {n:,} it has about "
-                f"{10 ** (digits % 1):.1f}·10^{int(digits)} cases, and the limit is "
-                f"{_MOST_LISTED:,}. Try a smaller n, or fewer weights."
-            )
-        chance = Fraction(1, len(self.weights) ** n * comb(n, k))
-        for weights in product(self.weights, repeat=n):
+        self._require_few_cases()
+        chance = Fraction(1, len(self.weights) ** self.n * comb(self.n, self.queries))
+        for weights in product(self.weights, repeat=self.n):
             instance = self._instance(weights)
-            for asked in combinations(range(n), k):
+            for asked in combinations(range(self.n), self.queries):
                 yield chance, lcasim.Case(instance, asked, lcasim.maximal)
 
+    def _require_few_cases(self) -> None:
+        """The cases are counted in logarithms, since at a large n the count itself takes long."""
+        n, k = self.n, self.queries
+        log_instances = n * log10(len(self.weights))
+        log_query_sets = (lgamma(n + 1) - lgamma(k + 1) - lgamma(n - k + 1)) / log(10)
+        log_cases = log_instances + log_query_sets
+        if log_cases > log10(_MOST_CASES_LISTED + 0.5):  # the half allows for rounding
+            raise lcasim.InputError(
+                f"the game is too large to list: with n = {n:,} it has about "
+                f"{10 ** (log_cases % 1):.1f}·10^{int(log_cases)} cases, and the limit is "
+                f"{_MOST_CASES_LISTED:,}. Try a smaller n, or fewer weights."
+            )
+
     def refuses(self, access: AbstractSet[str]) -> str | None:
-        return "every profit is 0, so there is nothing to sample." if "sample" in access else None
+        if "sample" in access:
+            return "every profit is 0, so there is nothing to sample."
+        return None

@@ -31,5 +31,6 @@ class KnapsackFile(lcasim.WholeKnapsack):
         digest = sha256(repr(self.instance.capacity).encode())
         for column in (self.instance.profit, self.instance.weight):
             digest.update(column.dtype.kind.encode())
-            digest.update(column.astype(column.dtype.newbyteorder("<")).tobytes())
+            little_endian = column.astype(column.dtype.newbyteorder("<"))  # on every machine
+            digest.update(little_endian.tobytes())
         return digest.hexdigest()

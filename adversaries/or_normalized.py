@@ -6,7 +6,7 @@ probability p_one, one block's profit all moves to its first item. Since 1 < α�
 last item is the only α-approximate solution when no block has moved, and is none otherwise.
 
 A probe settles one block, and a sample is a probe of a random block. The totals never change.
-So the floor of the OR over N places binds every kind of access.
+So the lower bound for an OR of N bits holds for every kind of access.
 """
 
 from collections.abc import Iterator
@@ -24,12 +24,16 @@ _LEAST_ALPHA = 0.01  # a trial takes time in proportion to b
 
 def _block_size(alpha: Fraction) -> int:
     b: int = 1 // alpha**2 + 1
-    # Where alpha is a hair above 1/√b, the float √b fails the inequalities, and b + 1 is safe.
-    return b if 1 / alpha < Fraction(str(sqrt(b))) < alpha * b else b + 1
+    # The last item's profit is the float √b. Where alpha is barely above 1/√b, rounding breaks one
+    # of the two inequalities, and the next size is safe.
+    last_profit = Fraction(str(sqrt(b)))
+    if 1 / alpha < last_profit < alpha * b:
+        return b
+    return b + 1
 
 
 class OrNormalized(lcasim.Adversary):
-    """Theorem 3.3 with a fixed total profit. Its floor binds samples and totals too."""
+    """Theorem 3.3 with a fixed total profit. Its lower bound holds for samples and totals too."""
 
     problem = "knapsack"
     error_level = Fraction(1, 3)
@@ -43,21 +47,27 @@ class OrNormalized(lcasim.Adversary):
         self.n = n
         self.blocks = (n - 1) // self.block_size
         self.p_one = probability(p_one, "p_one")
-        self._chance = p_one
+        self._p_one_as_given = p_one  # a float, which is quicker to compare with
         self._judge = lcasim.approximate(alpha)
 
     def case(self, moved: int | None) -> lcasim.Case:
-        b, last = self.block_size, self.n - 1
-        exceptions = dict.fromkeys(range(self.blocks * b, last), (0.0, 1))
+        """The case in which this block's profit has moved to its first item, or no block's has."""
+        b = self.block_size
+        last = self.n - 1
+        left_over = range(self.blocks * b, last)
+        exceptions = dict.fromkeys(left_over, (0.0, 1))
         exceptions[last] = (sqrt(b), 1)
         if moved is not None:
-            exceptions |= dict.fromkeys(range(moved * b, (moved + 1) * b), (0, 1))
-            exceptions[moved * b] = (b, 1)
-        instance = lcasim.SparseKnapsack(self.n, 1, (1, 1), exceptions)
+            block = range(moved * b, (moved + 1) * b)
+            exceptions |= dict.fromkeys(block, (0, 1))
+            exceptions[block[0]] = (b, 1)
+        instance = lcasim.SparseKnapsack(self.n, capacity=1, default=(1, 1), exceptions=exceptions)
         return lcasim.Case(instance, [last], self._judge)
 
     def draw(self, rng: Generator) -> lcasim.Case:
-        return self.case(below(rng, self.blocks) if rng.random() < self._chance else None)
+        if rng.random() < self._p_one_as_given:
+            return self.case(below(rng, self.blocks))
+        return self.case(None)
 
     def cases(self) -> Iterator[tuple[Fraction, lcasim.Case]]:
         yield 1 - self.p_one, self.case(None)
@@ -70,11 +80,12 @@ class OrNormalized(lcasim.Adversary):
 
 @lcasim.strategy(problems={"knapsack"})
 def or_blocks(oracle: lcasim.KnapsackOracle, query: int) -> bool:
-    """Probe the first item of each block, and say yes unless one outweighs the query in profit.
+    """Probe the first item of each block, and say yes unless one has more profit than the query.
 
     On `or-normalized` its error is p_one·(1 − q/N), which is the floor for p_one ≤ ½.
     """
-    own = oracle.item.profit
-    block_size = max(1, round(own**2))
-    count = min(oracle.budget, (oracle.n - 1) // block_size)
-    return not oracle.scan(0, count, lambda profit, weight: profit > own, step=block_size)
+    last_profit = oracle.item.profit
+    block_size = max(1, round(last_profit**2))
+    blocks_read = min(oracle.budget, (oracle.n - 1) // block_size)
+    moved = oracle.scan(0, blocks_read, lambda profit, weight: profit > last_profit, block_size)
+    return not moved

@@ -5,7 +5,8 @@ With probability p_one, one other item has profit 1; the rest have 0. The last i
 solution exactly when there is no 1, and it is the only query.
 
 With q probes the 1 is found with probability f = q/(n − 1). After a blank search, yes is wrong
-with probability p_one·(1 − f) and no with probability 1 − p_one. The floor is the smaller.
+with probability p_one·(1 − f) and no with probability 1 − p_one. The smaller of the two is the
+lower bound on any probing strategy's error, which lcasim calls the floor.
 """
 
 from collections.abc import Iterator
@@ -20,8 +21,8 @@ from adversaries._common import below, probability, require_n, scan_others
 
 def hidden_one_floor(p_one: Fraction, places: int, budget: int) -> Fraction:
     """The least error in telling whether one of `places` equally likely places is marked."""
-    unread = max(Fraction(0), 1 - Fraction(budget, places))
-    return min(1 - p_one, p_one * unread)
+    share_unread = max(Fraction(0), 1 - Fraction(budget, places))
+    return min(1 - p_one, p_one * share_unread)
 
 
 class OrExact(lcasim.Adversary):
@@ -34,19 +35,23 @@ class OrExact(lcasim.Adversary):
         require_n(n, 2, "for the last item and one other")
         self.n = n
         self.p_one = probability(p_one, "p_one")
-        self._chance = p_one
+        self._p_one_as_given = p_one  # a float, which is quicker to compare with
         self.last_profit = 0.5
         self.judge: Any = lcasim.optimal
 
     def case(self, one: int | None) -> lcasim.Case:
+        """The case in which this item has profit 1, or no item has."""
         last = self.n - 1
         exceptions = {last: (self.last_profit, 1)}
         if one is not None:
             exceptions[one] = (1, 1)
-        return lcasim.Case(lcasim.SparseKnapsack(self.n, 1, (0, 1), exceptions), [last], self.judge)
+        instance = lcasim.SparseKnapsack(self.n, capacity=1, default=(0, 1), exceptions=exceptions)
+        return lcasim.Case(instance, [last], self.judge)
 
     def draw(self, rng: Generator) -> lcasim.Case:
-        return self.case(below(rng, self.n - 1) if rng.random() < self._chance else None)
+        if rng.random() < self._p_one_as_given:
+            return self.case(below(rng, self.n - 1))
+        return self.case(None)
 
     def cases(self) -> Iterator[tuple[Fraction, lcasim.Case]]:
         yield 1 - self.p_one, self.case(None)
@@ -77,14 +82,14 @@ class OrApprox(OrExact):
         self.judge = lcasim.approximate(alpha)
 
 
-def _is_one(profit: Any, weight: Any) -> Any:
+def _has_profit_one(profit: Any, weight: Any) -> Any:
     return profit == 1
 
 
 @lcasim.strategy(problems={"knapsack"})
 def or_scan(oracle: lcasim.KnapsackOracle, query: int) -> bool:
     """Probe other items, and say yes unless a profit of 1 turns up. Error: p_one·(1 − f)."""
-    return not scan_others(oracle, query, _is_one)
+    return not scan_others(oracle, query, _has_profit_one)
 
 
 @lcasim.strategy(problems={"knapsack"})
@@ -95,16 +100,17 @@ def or_minimax(oracle: lcasim.KnapsackOracle, query: int) -> bool:
     """
     others = max(1, oracle.n - 1)
     rng = oracle.shared("or-minimax")
-    if scan_others(oracle, query, _is_one, skip=below(rng, others)):
+    if scan_others(oracle, query, _has_profit_one, skip=below(rng, others)):
         return False
-    return rng.random() < 1 / (2 - min(1, oracle.budget / others))
+    f = min(1, oracle.budget / others)
+    return rng.random() < 1 / (2 - f)
 
 
 @lcasim.strategy(access={"sample"}, problems={"knapsack"})
 def or_sample(oracle: lcasim.KnapsackOracle, query: int) -> bool:
     """A control with samples alone: say yes unless a profit of 1 is drawn."""
     drawn, _ = oracle.sample_counts(oracle.budget)
-    return not (drawn.profit == 1).any()
+    return 1 not in drawn.profit
 
 
 @lcasim.strategy(access={"totals"}, problems={"knapsack"})

@@ -17,6 +17,11 @@ import lcasim
 from adversaries._common import probability, require_n
 
 R = 1000
+_SPANNER_ITEMS = 2
+_SPANNER_MULTIPLE = 10
+_LEAST_PARETO_PROFIT = 10
+_GREATEST_PARETO_PROFIT = 1e15  # a float holds every whole number up to this
+
 _Columns = tuple[NDArray[Any], NDArray[Any]]  # profits, weights
 Family = Literal[
     "uncorrelated",
@@ -35,38 +40,55 @@ def _uniform(rng: Generator, n: int) -> NDArray[np.int64]:
     return rng.integers(1, R, size=n, endpoint=True)
 
 
+def _uncorrelated(rng: Generator, n: int) -> _Columns:
+    profit = _uniform(rng, n)
+    weight = _uniform(rng, n)
+    return profit, weight
+
+
 def _weakly_correlated(rng: Generator, n: int) -> _Columns:
     weight = _uniform(rng, n)
-    return rng.integers(np.maximum(1, weight - R // 10), weight + R // 10, endpoint=True), weight
+    profit = rng.integers(np.maximum(1, weight - R // 10), weight + R // 10, endpoint=True)
+    return profit, weight
 
 
-def _offset(profit_offset: int, weight_offset: int) -> Callable[[Generator, int], _Columns]:
-    def generate(rng: Generator, n: int) -> _Columns:
-        base = _uniform(rng, n)
-        return base + profit_offset, base + weight_offset
+def _strongly_correlated(rng: Generator, n: int) -> _Columns:
+    weight = _uniform(rng, n)
+    return weight + R // 10, weight
 
-    return generate
+
+def _inverse_strongly_correlated(rng: Generator, n: int) -> _Columns:
+    profit = _uniform(rng, n)
+    return profit, profit + R // 10
+
+
+def _subset_sum(rng: Generator, n: int) -> _Columns:
+    weight = _uniform(rng, n)
+    return weight, weight
 
 
 def _spanner(rng: Generator, n: int) -> _Columns:
-    """Every item is a multiple, from 1 to 10, of one of two uncorrelated items."""
-    profit, weight = (-(-2 * _uniform(rng, 2) // 10) for _ in range(2))
-    parent, multiple = rng.integers(2, size=n), rng.integers(1, 10, size=n, endpoint=True)
+    """Every item is a multiple, from 1 to 10, of one of two scaled-down uncorrelated items."""
+    profit, weight = _uncorrelated(rng, _SPANNER_ITEMS)
+    profit = np.ceil(2 * profit / _SPANNER_MULTIPLE).astype(np.int64)
+    weight = np.ceil(2 * weight / _SPANNER_MULTIPLE).astype(np.int64)
+    parent = rng.integers(_SPANNER_ITEMS, size=n)
+    multiple = rng.integers(1, _SPANNER_MULTIPLE, size=n, endpoint=True)
     return profit[parent] * multiple, weight[parent] * multiple
+
+
+def _identical(rng: Generator, n: int) -> _Columns:
+    return np.ones(n, np.int64), np.ones(n, np.int64)
 
 
 def _heavy_tailed(rng: Generator, n: int) -> _Columns:
     """Pareto profits of index 1: at n = 10^6, the top ten items hold a fifth to a half."""
-    profit = np.minimum(10 / (1 - rng.random(n)), 1e15)
+    profit = np.minimum(_LEAST_PARETO_PROFIT / (1 - rng.random(n)), _GREATEST_PARETO_PROFIT)
     return profit.astype(np.int64), _uniform(rng, n)
 
 
-def _uncorrelated(rng: Generator, n: int) -> _Columns:
-    return _uniform(rng, n), _uniform(rng, n)
-
-
 def _hide_giants(
-    rng: Generator, profit: NDArray[Any], weight: NDArray[Any], share: Fraction
+    rng: Generator, profit: NDArray[Any], weight: NDArray[Any], capacity_share: Fraction
 ) -> int:
     """Turn 2 to 4 items into giants, and return the capacity, a share of the others' weight.
 
@@ -74,24 +96,27 @@ def _hide_giants(
     of the capacity, so two overfill it. A run must therefore know which giant the others take.
     """
     n = len(profit)
-    giants = rng.choice(n, min(int(rng.integers(2, 4, endpoint=True)), n - 1), replace=False)
-    profit[giants] = weight[giants] = 0
-    capacity = int(share * int(weight.sum()))
+    giant_count = min(int(rng.integers(2, 4, endpoint=True)), n - 1)
+    giants = rng.choice(n, giant_count, replace=False)
+    # With the giants at 0, the sums below are those of the other items.
+    profit[giants] = 0
+    weight[giants] = 0
+    capacity = int(capacity_share * int(weight.sum()))
     profit[giants] = 3 * profit.sum()
-    weight[giants] = np.ceil(rng.uniform(0.6, 0.9, len(giants)) * capacity)
+    weight[giants] = np.ceil(rng.uniform(0.6, 0.9, giant_count) * capacity)
     return capacity
 
 
 _FAMILIES: dict[str, Callable[[Generator, int], _Columns]] = {
     "uncorrelated": _uncorrelated,
     "weakly-correlated": _weakly_correlated,
-    "strongly-correlated": _offset(R // 10, 0),
-    "inverse-strongly-correlated": _offset(0, R // 10),
-    "subset-sum": _offset(0, 0),
+    "strongly-correlated": _strongly_correlated,
+    "inverse-strongly-correlated": _inverse_strongly_correlated,
+    "subset-sum": _subset_sum,
     "spanner": _spanner,
-    "identical": lambda rng, n: (np.ones(n, np.int64), np.ones(n, np.int64)),
+    "identical": _identical,
     "heavy-tailed": _heavy_tailed,
-    "hidden-giants": _uncorrelated,
+    "hidden-giants": _uncorrelated,  # before the giants are hidden in it
 }
 
 
@@ -125,11 +150,10 @@ class Pisinger(lcasim.Adversary):
         self.capacity_share = probability(capacity_share, "capacity_share")
         self.instance_seed = instance_seed
         self._judge = lcasim.approximate(alpha, beta)
-        self.note = (
-            "The error is over the family: each trial draws a fresh instance."
-            if instance_seed == "trial"
-            else "The error is on one instance, and not over its family."
-        )
+        if instance_seed == "trial":
+            self.note = "The error is over the family: each trial draws a fresh instance."
+        else:
+            self.note = "The error is on one instance, and not over its family."
 
     def _generate(self, rng: Generator) -> lcasim.Knapsack:
         profit, weight = _FAMILIES[self.family](rng, self.n)

@@ -7,8 +7,9 @@ holds both if j is light, and exactly one if j is heavy. Below, q is the budget 
 A deterministic strategy gives each heavy item q places to probe and a default answer. Say m items
 default to yes. A default of no is wrong when a light partner goes unseen. Two heavy items with the
 same default are wrong unless one sees the other, and m items can see at most m·q of their pairs.
-Counting these cases gives the floor, and Yao's principle extends it to randomised strategies. The
-least worst-case error is the greatest floor over p_light.
+Counting these cases gives the lower bound on the error, which lcasim calls the floor. Yao's
+principle extends it to randomised strategies. The least worst-case error is the greatest floor over
+p_light. The functions below call m the split.
 """
 
 from bisect import bisect_left
@@ -16,8 +17,7 @@ from collections.abc import Iterator, Mapping
 from collections.abc import Set as AbstractSet
 from fractions import Fraction
 from functools import lru_cache
-from operator import sub
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 from numpy.random import Generator
 
@@ -25,9 +25,19 @@ import lcasim
 from adversaries._common import below, probability, require_n, scan_others
 from adversaries._shuffle import Scan, Shuffle, scan_ring
 
-HEAVY, LIGHT = 0.75, 0.25
-# pair-minimax shuffles this many blocks of items, and scans a share f of them one by one.
-_FEWEST_BLOCKS, _MOST_BLOCKS = 2**8, 2**14
+HEAVY = 0.75
+LIGHT = 0.25
+# pair-minimax shuffles the items in blocks. More blocks mix them better, but each that it reads
+# takes a scan of its own.
+_FEWEST_BLOCKS = 2**8
+_MOST_BLOCKS = 2**14
+
+
+class _WrongPairs(NamedTuple):
+    """Of the n(n − 1) choices of i and j, on how many the best strategy for a split errs."""
+
+    if_light: int
+    if_heavy: int
 
 
 def _unseen_pairs(m: int, q: int) -> int:
@@ -35,47 +45,74 @@ def _unseen_pairs(m: int, q: int) -> int:
     return max(0, m * (m - 1) // 2 - m * q)
 
 
-def _misses(n: int, q: int, m: int) -> tuple[int, int]:
-    """Of the n(n − 1) places for the pair, how many go wrong if j is light, and if it is heavy."""
-    return (n - m) * (n - 1 - q), 2 * _unseen_pairs(m, q) + 2 * _unseen_pairs(n - m, q)
+def _wrong_pairs(n: int, q: int, m: int) -> _WrongPairs:
+    return _WrongPairs(
+        if_light=(n - m) * (n - 1 - q),
+        if_heavy=2 * _unseen_pairs(m, q) + 2 * _unseen_pairs(n - m, q),
+    )
 
 
 @lru_cache(maxsize=1024)
 def best_split(n: int, q: int, p_light: float | Fraction = 0.5) -> int:
-    """The best m. The error is convex in m, so this is where it stops falling."""
-    lights, outcomes = probability(p_light, "p_light").as_integer_ratio()
+    """The m with the least error. The error is convex in m, so this is where it stops falling."""
+    light_outcomes, outcomes = probability(p_light, "p_light").as_integer_ratio()
 
-    def wrong(m: int) -> int:
-        light, heavy = _misses(n, q, m)
-        return lights * light + (outcomes - lights) * heavy
+    def scaled_error(m: int) -> int:
+        wrong = _wrong_pairs(n, q, m)
+        return light_outcomes * wrong.if_light + (outcomes - light_outcomes) * wrong.if_heavy
 
-    return bisect_left(range(n), True, key=lambda m: wrong(m + 1) >= wrong(m))
+    return bisect_left(range(n), True, key=lambda m: scaled_error(m + 1) >= scaled_error(m))
 
 
 @lru_cache(maxsize=1024)
 def minimax_split(n: int, q: int) -> tuple[int, Fraction]:
-    """An m, and the chance of taking m − 1 instead, at which the larger error is least.
+    """An m, and the chance of taking m − 1 instead, at which the larger of the two errors is least.
 
     From m = n/2 on, the light error falls and the heavy one rises. So this is where they cross.
     """
+
+    def light_minus_heavy(m: int) -> int:
+        wrong = _wrong_pairs(n, q, m)
+        return wrong.if_light - wrong.if_heavy
+
     half = (n + 1) // 2
-    m = half + bisect_left(range(half, n), True, key=lambda m: sub(*_misses(n, q, m)) <= 0)
-    before, after = (sub(*_misses(n, q, split)) for split in (m - 1, m))
-    return m, Fraction(0) if m == half else Fraction(after, after - before)
+    m = half + bisect_left(range(half, n), True, key=lambda m: light_minus_heavy(m) <= 0)
+    if m == half:
+        return m, Fraction(0)
+    # Mix the splits on each side of the crossing so that the two errors are equal.
+    before = light_minus_heavy(m - 1)
+    after = light_minus_heavy(m)
+    return m, Fraction(after, after - before)
 
 
-_BOTH = lcasim.Verdict(True, "the pair fits together, and both were answered yes")
-_ONE = lcasim.Verdict(True, "only one of the two heavy items fits, and one was answered yes")
-_OVERFULL = lcasim.Verdict(False, "both heavy items were answered yes, and together they overfill")
-_NOT_MAXIMAL = lcasim.Verdict(False, "an item was answered no although it fits: not maximal")
+# These judges rule as `lcasim.maximal` does on the pair, in a fraction of its time.
+_BOTH_FIT = lcasim.Verdict(True, "the items of weight ¾ and ¼ fit together, and both are taken")
+_ONE_FITS = lcasim.Verdict(True, "only one of the two items of weight ¾ fits, and one is taken")
+_LIGHT_PAIR_NOT_MAXIMAL = lcasim.Verdict(
+    False, "the items of weight ¾ and ¼ fit together, but not both are taken: that is not maximal"
+)
+_HEAVY_PAIR_NOT_MAXIMAL = lcasim.Verdict(
+    False, "one of the two items of weight ¾ fits, but neither is taken: that is not maximal"
+)
+_OVERFULL = lcasim.Verdict(
+    False, "both items of weight ¾ are taken, and together they overfill the capacity of 1"
+)
 
 
 def _judge_light(instance: lcasim.SparseKnapsack, answers: Mapping[int, bool]) -> lcasim.Verdict:
-    return _BOTH if all(answers.values()) else _NOT_MAXIMAL
+    return _BOTH_FIT if all(answers.values()) else _LIGHT_PAIR_NOT_MAXIMAL
 
 
 def _judge_heavy(instance: lcasim.SparseKnapsack, answers: Mapping[int, bool]) -> lcasim.Verdict:
-    return (_NOT_MAXIMAL, _ONE, _OVERFULL)[sum(answers.values())]
+    taken = sum(answers.values())
+    if taken == 1:
+        return _ONE_FITS
+    return _OVERFULL if taken == 2 else _HEAVY_PAIR_NOT_MAXIMAL
+
+
+def _record(weight: float, profits: str) -> tuple[float, float]:
+    profit = {"zero": 0, "unit": 1, "weight": weight}[profits]
+    return profit, weight
 
 
 class RandomPair(lcasim.Adversary):
@@ -100,24 +137,29 @@ class RandomPair(lcasim.Adversary):
         self.n = n
         self.profits = profits
         self.p_light = probability(p_light, "p_light")
-        self._lights, self._outcomes = self.p_light.as_integer_ratio()
-        self._default, self._light, self._heavy = (
-            ({"zero": 0, "unit": 1, "weight": weight}[profits], weight)
-            for weight in (0, LIGHT, HEAVY)
-        )
+        # The second item is light in this many of that many equally likely outcomes.
+        self._light_outcomes, self._outcomes = self.p_light.as_integer_ratio()
+        self._default = _record(0, profits)
+        self._light = _record(LIGHT, profits)
+        self._heavy = _record(HEAVY, profits)
         if profits == "unit":
             self.floor_binds = frozenset({"probe", "sample"})
 
     def case(self, i: int, j: int, light: int) -> lcasim.Case:
+        """The case in which item i is heavy, and item j is light or heavy."""
         pair = {i: self._heavy, j: self._light if light else self._heavy}
         instance = lcasim.SparseKnapsack(self.n, 1, self._default, pair)
         return lcasim.Case(instance, (i, j), _judge_light if light else _judge_heavy)
 
     def draw(self, rng: Generator) -> lcasim.Case:
+        # One uniform number holds all three choices, since each call of the generator is slow.
         n = self.n
-        rest, i = divmod(below(rng, self._outcomes * n * (n - 1)), n)
-        step, outcome = divmod(rest, self._outcomes)
-        return self.case(i, (i + 1 + step) % n, outcome >= self._outcomes - self._lights)
+        choices = below(rng, self._outcomes * n * (n - 1))
+        choices, i = divmod(choices, n)
+        items_between, outcome = divmod(choices, self._outcomes)
+        j = (i + 1 + items_between) % n
+        is_light = outcome >= self._outcomes - self._light_outcomes
+        return self.case(i, j, is_light)
 
     def cases(self) -> Iterator[tuple[Fraction, lcasim.Case]]:
         pairs = self.n * (self.n - 1)
@@ -128,16 +170,21 @@ class RandomPair(lcasim.Adversary):
                     yield chance, self.case(i, (i + step) % self.n, light)
 
     def floor(self, budget: int) -> Fraction:
-        n, q = self.n, min(budget, self.n - 1)
-        light, heavy = _misses(n, q, best_split(n, q, self.p_light))
-        return (self.p_light * light + (1 - self.p_light) * heavy) / (n * (n - 1))
+        n = self.n
+        q = min(budget, n - 1)
+        wrong = _wrong_pairs(n, q, best_split(n, q, self.p_light))
+        return (self.p_light * wrong.if_light + (1 - self.p_light) * wrong.if_heavy) / (n * (n - 1))
 
     def worst_case_floor(self, budget: int) -> Fraction:
         """The least error of any probing strategy on its worst case. `pair-minimax` meets it."""
-        n, q = self.n, min(budget, self.n - 1)
-        m, chance = minimax_split(n, q)
-        heavy = chance * _misses(n, q, m - 1)[1] + (1 - chance) * _misses(n, q, m)[1]
-        return heavy / (n * (n - 1))
+        n = self.n
+        q = min(budget, n - 1)
+        m, chance_of_smaller = minimax_split(n, q)
+        # At this mixture, the error on a heavy pair is the larger of the two, or equal.
+        with_smaller = _wrong_pairs(n, q, m - 1).if_heavy
+        with_m = _wrong_pairs(n, q, m).if_heavy
+        wrong = chance_of_smaller * with_smaller + (1 - chance_of_smaller) * with_m
+        return wrong / (n * (n - 1))
 
     def refuses(self, access: AbstractSet[str]) -> str | None:
         if "sample" in access and self.profits == "zero":
@@ -159,7 +206,8 @@ def pair_random(oracle: lcasim.KnapsackOracle, query: int) -> bool:
     if oracle.item.weight <= LIGHT:
         return True
     skip = int(oracle.hash(query, "pair-random") * (oracle.n - 1))
-    return all(query < rival.index for rival in scan_others(oracle, query, _is_heavy, skip=skip))
+    rivals = scan_others(oracle, query, _is_heavy, skip=skip)
+    return all(query < rival.index for rival in rivals)
 
 
 @lcasim.strategy(problems={"knapsack"})
@@ -167,33 +215,43 @@ def pair_window(oracle: lcasim.KnapsackOracle, query: int) -> bool:
     """Probe the next q items, and give way to a heavy rival. Error: max(0, ½ − f)."""
     if oracle.item.weight <= LIGHT:
         return True
-    n, q = oracle.n, oracle.budget
-    if q >= n:
-        q = n - 1
+    n = oracle.n
+    q = min(oracle.budget, n - 1)
     rivals = oracle.scan((query + 1) % n, q, _is_heavy).index
     if not len(rivals):
         return True
     rival = int(rivals[0])
-    sees_me = (query - rival) % n <= q
-    return sees_me and query < rival
+    # A rival that cannot see the query says yes. Where each sees the other, the lower index wins.
+    rival_sees_query = (query - rival) % n <= q
+    return rival_sees_query and query < rival
 
 
 def _answer_heavy(scan: Scan, n: int, q: int, m: int, query: int) -> bool:
-    """Items below m default to yes. Each probes the next of its own group, and then the other."""
+    """The best answer for a heavy item, where the items below m default to yes and the rest to no.
+
+    It probes the items that follow it in its own group, cyclically, and then the other group.
+    """
     default = query < m
-    own, other = (range(m), range(m, n)) if default else (range(m, n), range(m))
-    reach = min(q, len(own) - 1)
-    found = scan_ring(scan, own, query - own.start + 1, reach, _has_weight)
-    found += scan_ring(scan, other, 0, q - reach, _has_weight)
+    if default:
+        own_group, other_group = range(m), range(m, n)
+    else:
+        own_group, other_group = range(m, n), range(m)
+    probes_in_group = min(q, len(own_group) - 1)
+    found = scan_ring(scan, own_group, query - own_group.start + 1, probes_in_group, _has_weight)
+    if q > probes_in_group:
+        found += scan_ring(scan, other_group, 0, q - probes_in_group, _has_weight)
     if not found:
         return default
+
     partner = found[0]
     if partner.weight <= LIGHT:
         return True
-    if partner.index not in own:
+    if partner.index not in own_group:  # the two defaults differ, so exactly one is yes
         return default
-    sees_me = (query - partner.index) % len(own) <= reach
-    return query < partner.index if sees_me else not default
+    partner_sees_query = (query - partner.index) % len(own_group) <= probes_in_group
+    if partner_sees_query:
+        return query < partner.index
+    return not default  # the partner gives the default
 
 
 @lcasim.strategy(problems={"knapsack"})
@@ -218,11 +276,15 @@ def pair_minimax(oracle: lcasim.KnapsackOracle, query: int) -> bool:
     if oracle.item.weight <= LIGHT or n == 1:
         return True
     q = min(oracle.budget, n - 1)
-    # Two items of one block share their default, so a block must be short enough to see across.
-    blocks = n if n <= _MOST_BLOCKS else max(_FEWEST_BLOCKS, n // max(q, 1) + 1)
-    if blocks > _MOST_BLOCKS:  # a coin errs ½, and so few probes could save only 0.0002 of that
+    blocks = n
+    if n > _MOST_BLOCKS:
+        # Two items of one block share their default, so a block must be short enough to see across.
+        blocks = max(_FEWEST_BLOCKS, n // max(q, 1) + 1)
+    if blocks > _MOST_BLOCKS:
+        # A coin errs with probability ½, and so few probes could save only 0.0002 of that.
         return oracle.hash(query, "pair-minimax") < 0.5
-    m, chance = minimax_split(n, q)
-    m -= oracle.hash(0, "pair-minimax") < float(chance)
+    m, chance_of_smaller = minimax_split(n, q)
+    if oracle.hash(0, "pair-minimax") < float(chance_of_smaller):
+        m -= 1
     shuffle = Shuffle(oracle, blocks)
     return _answer_heavy(shuffle.scan, n, q, m, shuffle.label(query))

@@ -11,20 +11,28 @@ thresholds fall on the first kind, so the reduced instance holds it for 30% of t
 fits. It is really 39%, and taking all of it overfills the knapsack by a quarter.
 """
 
-from typing import Literal
+from functools import cached_property
+from typing import Literal, NamedTuple
 
 import numpy as np
+from numpy.random import Generator
 
 import lcasim
 
-# How many items of profit 1 have each weight, and the capacity.
+
+class _TiedInstance(NamedTuple):
+    items_of_weight: dict[int, int]  # every item has profit 1
+    capacity: int
+    beta: float  # 6ε, at the ε for which the printed algorithm fails
+
+
 _INSTANCES = {
-    "worthless": ({1: 10_000}, 9_000),
-    "overfull": ({20: 7_800, 21: 12_200}, 124_800),
+    "worthless": _TiedInstance({1: 10_000}, capacity=9_000, beta=0.3),
+    "overfull": _TiedInstance({20: 7_800, 21: 12_200}, capacity=124_800, beta=0.6),
 }
 
 
-class TiedItems(lcasim.WholeKnapsack):
+class TiedItems(lcasim.Adversary):
     """Equal efficiencies, on which LCA-KP as printed takes nothing, or overfills.
 
     With ties = "printed", lca-kp takes nothing of "worthless" at epsilon ≥ 0.01, and overfills
@@ -32,6 +40,9 @@ class TiedItems(lcasim.WholeKnapsack):
     that is the promise of Theorem 4.1 at epsilon = 0.05 for "worthless", beta = 0.3, and at
     epsilon = 0.1 for "overfull", beta = 0.6, which asks only that the solution fit.
     """
+
+    problem = "knapsack"
+    whole = True
 
     def __init__(
         self,
@@ -41,8 +52,15 @@ class TiedItems(lcasim.WholeKnapsack):
     ) -> None:
         if instance not in _INSTANCES:
             raise ValueError(f"instance is {instance!r}, but must be 'worthless' or 'overfull'")
-        if beta is None:
-            beta = 0.3 if instance == "worthless" else 0.6
-        counts, capacity = _INSTANCES[instance]
-        weight = np.repeat(list(counts), list(counts.values()))
-        super().__init__(lcasim.Knapsack(np.ones_like(weight), weight, capacity), alpha, beta)
+        self._tied = _INSTANCES[instance]
+        self.n = sum(self._tied.items_of_weight.values())
+        self._judge = lcasim.approximate(alpha, self._tied.beta if beta is None else beta)
+
+    @cached_property
+    def instance(self) -> lcasim.Knapsack:
+        items_of_weight = self._tied.items_of_weight
+        weight = np.repeat(list(items_of_weight.keys()), list(items_of_weight.values()))
+        return lcasim.Knapsack(np.ones_like(weight), weight, self._tied.capacity)
+
+    def draw(self, rng: Generator) -> lcasim.Case:
+        return lcasim.Case(self.instance, range(self.n), self._judge)
