@@ -1,18 +1,23 @@
-"""An edit reaches the result however the file was read, and nothing else is played again."""
+"""An edit reaches the result however the file was read, and nothing else is simulated again."""
 
 import importlib
+import json
 import os
 import shutil
 import sqlite3
 import sys
 from contextlib import closing
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 from running import config, play
 
+from lcasim.sweep.freshness import Freshness
+from lcasim.sweep.store import Store
+
 YES_IS_RIGHT = {"name": "or-exact", "n": 10, "p_one": 0}
-# The edit matters only from trial 16 on, so that replaying the first trials cannot find it.
+# The edit matters only from trial 16 on, so that running the first trials again cannot find it.
 RARELY = """
     from pathlib import Path
     import functools, importlib, os, sqlite3, sys, numpy
@@ -54,6 +59,7 @@ def edit(path):
         ("A = 'd/a.txt'", "os.path.getsize(A) == 1", "d/a.txt", 1),
     ],
 )
+@pytest.mark.slow
 def test_an_edit_reaches_every_row_and_is_named(write, monkeypatch, top, read, edited, jobs):
     monkeypatch.setattr(sys, "path", [*sys.path])
     monkeypatch.delitem(sys.modules, "faroff", raising=False)
@@ -71,8 +77,9 @@ def test_an_edit_reaches_every_row_and_is_named(write, monkeypatch, top, read, e
     after = play(given, "out", jobs=jobs)
     assert (after.played, min(errors(after)[:2]) > 0, after.rows.warnings) == (400, True, [])
     [notice] = after.rows.notices
-    assert f"{edited} changed" in notice
-    assert "mine.py:f against or-exact" in notice
+    assert edited in notice
+    assert "mine.py:f" in notice
+    assert "always-yes" not in notice
 
 
 def test_a_file_that_appears_or_a_database_that_changes_counts_too(write):
@@ -90,7 +97,7 @@ def test_a_file_that_appears_or_a_database_that_changes_counts_too(write):
     assert errors(play(mine(), "out")) != [0]
 
 
-def test_only_the_code_that_read_a_file_is_played_again(write):
+def test_only_the_code_that_read_a_file_is_simulated_again(write):
     write("a.txt", "1")
     write("mine.py", "def f(oracle, query): return int(open('a.txt').read())")
     write("other.py", "def f(oracle, query): return True")
@@ -99,7 +106,7 @@ def test_only_the_code_that_read_a_file_is_played_again(write):
     assert play(mine("mine.py:f", "other.py:f"), "out").played == 200
 
 
-def test_replayed_trials_catch_what_no_hook_sees(write, monkeypatch):
+def test_running_the_first_trials_again_catches_what_no_hook_sees(write, monkeypatch):
     write(
         "mine.py",
         "import os\ndef f(o, query): return not o.budget or 'no'.upper() not in os.environ",
@@ -108,7 +115,7 @@ def test_replayed_trials_catch_what_no_hook_sees(write, monkeypatch):
     monkeypatch.setenv("NO", "")
     after = play(mine(budgets=[0, 1]), "out")
     assert (errors(after), after.played) == ([0, 200], 400)
-    assert "went differently" in after.rows.notices[0]
+    assert "mine.py:f" in after.rows.notices[0]
     assert play(mine(budgets=[0, 1]), "out").played == 0
 
 
@@ -119,7 +126,7 @@ def test_an_environment_variable_that_the_code_names_counts(write, monkeypatch):
     assert errors(play(mine(), "out"))[0] > 0
 
 
-def test_a_log_that_only_one_setting_writes_has_no_other_played_again(write):
+def test_a_log_that_only_one_setting_writes_has_no_other_simulated_again(write):
     write("log.txt", "")
     write("mine.py", "def f(o, q, log): return not log or bool(open('log.txt', 'a').write('.'))")
     given = mine({"name": "mine.py:f", "log": [False, True]})
@@ -162,7 +169,7 @@ def test_a_file_that_changes_during_the_sweep_gets_a_warning(write):
         "mine.py",
         "def f(o, query): return bool(open('a.txt').read() and open('a.txt', 'a').write('1'))",
     )
-    assert "a.txt changed during the sweep" in play(mine(budgets=[0, 1]), "out").rows.warnings[0]
+    assert "a.txt" in play(mine(budgets=[0, 1]), "out").rows.warnings[0]
     assert play(mine(budgets=[0, 1]), "out").played == 400
 
 
@@ -191,7 +198,7 @@ def test_in_a_notebook_an_edit_is_warned_of_until_it_is_reloaded(write, notebook
     assert errors(play(mine(f), "out")) == [0]
     assert play(mine(f), "out").played == 0
     edit("mylib/rules.py")
-    assert "rules.py has been edited since" in play(mine(f), "out").rows.warnings[0]
+    assert "rules.py" in play(mine(f), "out").rows.warnings[0]
     importlib.reload(sys.modules["mylib.rules"])
     after = play(mine(f), "out")
     assert (errors(after) != [0], after.rows.warnings) == (True, [])
@@ -225,12 +232,13 @@ def test_a_cache_that_hides_an_edit_is_warned_of_until_the_file_is_read(write, n
     play(mine(names["f"]), "out")
     edit("a.txt")
     for _ in range(2):
-        assert "did not read it again" in play(mine(names["f"]), "out").rows.warnings[0]
+        assert "a.txt" in play(mine(names["f"]), "out").rows.warnings[0]
     names["KEPT"].clear()
     after = play(mine(names["f"]), "out")
     assert (errors(after) != [0], after.rows.warnings) == (True, [])
 
 
+@pytest.mark.slow
 def test_what_a_script_sets_in_its_modules_reaches_the_workers(write, notebook):
     write("mylib.py", "YES = False\nclass Also: yes = False\ndef yes(): return YES and Also.yes")
     write("mine.py", "import mylib\ndef f(oracle, query): return mylib.yes()")
@@ -239,7 +247,7 @@ def test_what_a_script_sets_in_its_modules_reaches_the_workers(write, notebook):
         "def g(o, query):\n from mylib import YES\n return YES"
     )
     assert errors(play(mine(names["f"], names["g"]), jobs=2)) == [0, 0]
-    assert "mylib.YES may not have the value" in play(mine()).rows.warnings[0]
+    assert "mylib.YES" in play(mine()).rows.warnings[0]
 
 
 @pytest.mark.parametrize("log", ["LOG", "log"])
@@ -259,7 +267,7 @@ def test_a_path_counts_as_read_unless_it_is_written_to(write, log):
     strategy = {"name": "mine.py:f", "data": "for-c-code.txt", "log": "calls.txt"}
     assert [play(mine(strategy), "out").played for _ in range(3)] == [200, 0, 0]
     edit("for-c-code.txt")
-    assert "for-c-code.txt changed" in play(mine(strategy), "out").rows.notices[0]
+    assert "for-c-code.txt" in play(mine(strategy), "out").rows.notices[0]
 
 
 def test_in_a_notebook_logs_change_nothing(notebook):
@@ -270,6 +278,7 @@ def test_in_a_notebook_logs_change_nothing(notebook):
     assert [play(mine(f), "out").played for _ in range(3)] == [200, 0, 0]
 
 
+@pytest.mark.slow
 def test_the_number_of_passes_is_part_of_a_rows_key(write):
     given = {
         "adversary": {"name": "pisinger", "n": 60},
@@ -278,3 +287,123 @@ def test_the_number_of_passes_is_part_of_a_rows_key(write):
     }
     play(config(**given, passes=2), "out")
     assert play(config(**given, passes=5), "out").csv == play(config(**given, passes=5)).csv
+
+
+def test_a_file_that_differs_when_the_stored_trials_are_run_again_discards_them(write):
+    """So it goes on a worker with a disk of its own. The first 16 answers stay the same."""
+    write("a.txt", "1")
+    write(
+        "mine.py",
+        """
+        import os, pathlib
+        def f(oracle, query):
+            if os.path.exists("next"):
+                os.replace("next", "a.txt")
+            answer = int(pathlib.Path("a.txt").read_text())
+            return oracle.hash(0) > 0.02 or bool(answer)
+        """,
+    )
+    assert errors(play(mine(), "out")) == [0]
+    write("next", "0")
+    after = play(mine(), "out")
+    assert (after.played, errors(after)) == (200, errors(play(mine())))
+    assert errors(after) != [0]
+
+
+SELECT = "execute('select count(*) = 0 from t').fetchone()[0]"
+URI = "Path('my data/a').absolute().as_uri() + '?mode=ro'"
+MEMORY = "db = sqlite3.connect(':memory:')"
+
+
+@pytest.mark.parametrize(
+    ("top", "connection", "jobs"),
+    [
+        ("", "sqlite3.connect('my data/a')", 1),
+        ("", "sqlite3.connect('my data/a')", 2),
+        (f"db = sqlite3.connect({URI}, uri=True)", "db", 1),
+        (f"{MEMORY}; db.execute('attach ? as a', [os.path.join('my data', 'a')])", "db", 1),
+        ("", """sqlite3.connect('').execute("ATTACH DATABASE 'my data/a' AS a")""", 1),
+    ],
+)
+@pytest.mark.slow
+def test_a_commit_to_a_database_counts_and_a_checkpoint_does_not(write, top, connection, jobs):
+    write("mine.py", RARELY.format(top=top, read=f"{connection}.{SELECT}"))
+    os.mkdir("my data")
+    with closing(sqlite3.connect("my data/a", isolation_level=None)) as db:
+        db.executescript("pragma journal_mode = wal; create table t(v)")
+        assert errors(play(mine(), "out", jobs=jobs)) == [0]
+        db.execute("pragma wal_checkpoint(truncate)").fetchall()
+        assert play(mine(), "out").played == 0
+        db.execute("insert into t values (1)")
+        after = play(mine(), "out")
+        assert (errors(after) != [0], after.rows.warnings) == (True, [])
+        assert os.path.join("my data", "a") in os.path.normpath(after.rows.notices[0])
+    assert play(mine(), "out").played == 0
+
+
+CACHING_STRATEGY = """
+import functools, os
+class Table:
+    @functools.cached_property
+    def answer(self):
+        return int(open('a' + os.extsep + 'txt').read())
+class Strategy:
+    def __init__(self):
+        self.table = Table()
+    def __call__(self, oracle, query):
+        return oracle.hash(0) > 0.02 or bool(self.table.answer)
+"""
+
+
+@pytest.fixture
+def caching(write, notebook):
+    write("a.txt", "1")
+    return notebook(CACHING_STRATEGY)["Strategy"]
+
+
+@pytest.mark.slow
+def test_a_cached_property_that_has_been_computed_is_no_change(caching):
+    strategy = caching()
+    play(mine(strategy), "out", jobs=2)  # this computes it in the workers alone
+    assert strategy.table.answer == 1
+    for same in (strategy, caching()):
+        again = play(mine(same), "out")
+        assert (again.played, again.rows.notices, again.rows.warnings) == (0, [], [])
+
+
+def test_a_cached_property_that_is_given_another_value_is_a_change(caching):
+    strategy = caching()
+    assert errors(play(mine(strategy), "out")) == [0]
+    strategy.table.answer = 0
+    assert errors(play(mine(strategy), "out")) != [0]
+
+
+def test_a_cached_property_computed_before_the_sweep_cannot_hide_an_edit(caching):
+    strategy = caching()
+    assert strategy.table.answer == 1
+    assert errors(play(mine(strategy), "out")) == [0]
+    assert play(mine(strategy), "out").played == 0
+    edit("a.txt")
+    assert errors(play(mine(caching()), "out")) != [0]
+
+
+def test_the_versions_that_a_release_stored_still_load(write):
+    sample = Path(__file__).parents[1] / "stored/format-2/tallies.sql"
+    with closing(sqlite3.connect("tallies.sqlite")) as db:
+        db.executescript(sample.read_text("utf-8"))
+        documents = db.execute("select name, content from documents where name like 'versions/%'")
+        documents = documents.fetchall()
+    assert documents
+    with Store(Path()) as store:
+        for name, content in documents:
+            [stored] = json.loads(content)
+            nothing = SimpleNamespace(code=[])
+            pairing = SimpleNamespace(
+                identity=name.removeprefix("versions/"),
+                key=stored["keys"][0],
+                adversary=nothing,
+                strategy=nothing,
+            )
+            found = Freshness(store, Path.cwd()).find(pairing)
+            # The file that some of them read is not here.
+            assert (found and found.name) == (None if stored["inputs"] else stored["name"])

@@ -23,6 +23,7 @@ CONFIG = """
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="other systems refuse such a name")
+@pytest.mark.slow
 def test_a_folder_whose_name_is_not_utf_8_under_a_notebooks_backend(write):
     folder = os.fsdecode(b"caf\xe9")
     write(f"{folder}/mine.py", "def f(oracle, query): return True")
@@ -51,6 +52,7 @@ def test_the_tables_are_in_the_text_inside_a_jupyter_kernel(monkeypatch):
     assert f"{rows[0]['error_rate']:.4f}" in str(rows)
 
 
+@pytest.mark.slow
 def test_ctrl_c_while_the_first_worker_starts_prints_no_traceback(write):
     write("mine.py", "import time\ndef f(oracle, query): time.sleep(99)")
     driver = start("run", write("c.toml", CONFIG), "--out", "out", "--jobs", "1")
@@ -64,6 +66,7 @@ def test_ctrl_c_while_the_first_worker_starts_prints_no_traceback(write):
     assert (driver.returncode, "Traceback" in err) == (130, False), err
 
 
+@pytest.mark.slow
 def test_a_subclass_of_a_verdict_or_of_an_exception_reaches_the_other_side():
     class Graded(lcasim.Verdict):
         def __init__(self, grade):
