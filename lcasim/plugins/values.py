@@ -6,6 +6,8 @@ from hashlib import sha256
 from types import FunctionType, ModuleType
 from typing import Any
 
+import numpy as np
+
 #: The type of a function under `functools.cache` or `functools.lru_cache`.
 CACHED_FUNCTION: Any = type(cache(len))
 _CODE_TYPES = (FunctionType, type, ModuleType, CACHED_FUNCTION)
@@ -115,6 +117,10 @@ class _ValuePickler(DigestPickler):
             return sorted(part, key=repr)  # the order of a set differs between processes
         if isinstance(part, (_CODE_TYPES, self._skipping)):
             return [getattr(part, "__name__", "")]
+        if type(part) is np.ndarray and not part.dtype.hasobject:
+            # An array's own pickle also says whether it is read-only or a view, and a copy is not.
+            content = part.ravel().view(np.uint8)
+            return [str(part.dtype), part.shape, sha256(content.data).digest()]
         return None
 
 

@@ -9,6 +9,7 @@ from importlib.metadata import version
 from pathlib import Path
 
 import networkx as nx
+import numpy as np
 import pytest
 
 import lcasim
@@ -74,6 +75,24 @@ def test_filling_a_cache_changes_no_digest(make, use):
 
 def test_a_value_beside_a_cache_changes_both_digests():
     assert set(digests(Squares(3))).isdisjoint(digests(Squares(4)))
+
+
+@pytest.mark.parametrize(
+    "array",
+    [
+        np.frombuffer(bytes(range(16)), np.int64),  # it is read-only, and its copy is not
+        np.arange(6)[::2],
+        np.arange(6).reshape(2, 3).T,
+        np.array(3.5),
+        np.arange(3).astype("datetime64[D]"),
+        np.array([10**30, 1], dtype=object),
+    ],
+)
+def test_an_array_counts_by_its_values_and_not_by_how_they_are_held(array):
+    digest = fingerprints.of_state(array, ())
+    assert digest == fingerprints.of_state(copy.deepcopy(array), ())
+    for other in (np.array(array + 1), array[None], array.astype(str)):
+        assert digest != fingerprints.of_state(other, ())
 
 
 def test_a_used_instance_has_the_attributes_of_its_copy():
