@@ -2,14 +2,14 @@
 
 from functools import cached_property
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any
 
 from numpy.random import Generator
 
 import lcasim
 from adversaries._generators import GeneratorCall
 
-Problem = Literal["mis", "matching", "two-coloring", "vertex-cover", "edge-matching"]
+Problem = str | lcasim.GraphProblem
 FRESH_GRAPHS = "Each trial draws a fresh graph, so the error is over the family."
 _ONE_GRAPH = "All trials meet the same graph, so the error is over that one instance."
 
@@ -33,10 +33,12 @@ class RandomGraph(lcasim.WholeGraph):
         seed = 0 if instance_seed == "trial" else instance_seed
         if isinstance(seed, str) or seed < 0:  # Python's generator would treat −s as s
             raise ValueError(f'instance_seed is {seed!r}, but must be 0 or more, or "trial"')
-        call = self._generate = GeneratorCall(generator, params)
-        self._seed, self._is_fresh = seed, instance_seed == "trial" and call.is_random
+        call = GeneratorCall(generator, params)
+        self._generate = call
+        self._seed = seed
+        self._is_fresh = instance_seed == "trial" and call.is_random
         self.note = FRESH_GRAPHS if self._is_fresh else _ONE_GRAPH
-        # The graph waits for a trial, unless only making it tells its n and whether it will do.
+        # The graph waits for a trial, unless only making it tells its n or shows an odd cycle.
         if call.vertices and (problem != "two-coloring" or call.is_bipartite):
             self.n = call.vertices
             super().__init__(None, problem, spot_check)
@@ -44,7 +46,7 @@ class RandomGraph(lcasim.WholeGraph):
             super().__init__(call(seed), problem, spot_check)
 
     @cached_property
-    def graph(self) -> lcasim.Graph:  # type: ignore[override]
+    def graph(self) -> lcasim.Graph:
         return self._made(self._seed)
 
     def draw_graph(self, rng: Generator) -> lcasim.Graph:

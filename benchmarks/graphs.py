@@ -10,7 +10,9 @@ from adversaries.even_cycle import EvenCycle, anchor_coloring
 from adversaries.hidden_bridge import HiddenBridge, bridge_search
 from adversaries.ordinary_graphs import RandomGraph
 from lcasim import WholeGraph
+from lcasim.audit.calls import WatchedOracle
 from lcasim.graphs.greedy import greedy_matching, greedy_mis
+from lcasim.model.observer import Observer
 from lcasim.model.strategy import bind
 from lcasim.model.trial import Simulator
 
@@ -18,18 +20,16 @@ N = 100_000
 ENOUGH = 10**9
 
 
-class CountsCalls:
-    """Stands before an oracle. A call of greedy-mis asks for exactly one degree."""
+class CountsCalls(Observer):
+    """Each recursive call of `greedy_mis` reads one degree."""
 
     calls = 0
 
-    def watch(self, oracle):
-        self.oracle, self.neighbor, self.hash = oracle, oracle.neighbor, oracle.hash
-        return self
+    def call_strategy(self, strategy, oracle, arguments):
+        return strategy(WatchedOracle(oracle, self.note), *arguments)
 
-    def degree(self, v):
-        self.calls += 1
-        return self.oracle.degree(v)
+    def note(self, call):
+        self.calls += call.name == "degree"
 
 
 def timed(simulator, trials):
@@ -62,7 +62,7 @@ def main():
     ):
         simulator = Simulator(adversary, bind(greedy_mis, {"memo": False}), ENOUGH, passes=1)
         counter = CountsCalls()
-        simulator.intercept = counter.watch
+        simulator.observer = counter
         tally = simulator.play(0, 3)
         print(
             f"  {name:16} density {tally.value_mean.value():.4f} "

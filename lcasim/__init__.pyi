@@ -8,8 +8,9 @@ from .api import run as run
 from .graphs.graph import Graph as Graph
 from .graphs.oracle import GraphInstance as GraphInstance
 from .graphs.oracle import GraphOracle as GraphOracle
-from .graphs.problems import WholeGraph as WholeGraph
+from .graphs.problem import GraphProblem as GraphProblem
 from .graphs.readers import read_graph as read_graph
+from .graphs.whole_graph import WholeGraph as WholeGraph
 from .knapsack.dense import Knapsack as Knapsack
 from .knapsack.judges import approximate as approximate
 from .knapsack.judges import maximal as maximal

@@ -3,6 +3,7 @@
 import sys
 import warnings
 from collections.abc import Mapping
+from contextlib import closing
 from fractions import Fraction
 from os import PathLike
 from pathlib import Path
@@ -68,8 +69,8 @@ def run(
     planned = Evaluation(read_config(config, seed, trials, full))
     folder = None if out is None else Path(out)
     shown = ProgressBar() if progress else Progress()
-    with Store(folder) as store:
-        record = planned.play(store, Backend(jobs, scheduler, in_process=True), shown, fresh)
+    with Store(folder) as store, closing(Backend(jobs, scheduler, in_process=True)) as backend:
+        record = planned.play(store, backend, shown, fresh)
         if folder:
             publish(record, store, folder)
     if not record.complete:

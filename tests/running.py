@@ -4,6 +4,7 @@ import signal
 import subprocess
 import sys
 import time
+from contextlib import closing
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -34,8 +35,9 @@ def config(**keys):
 def play(source, folder=None, *, jobs=1, scheduler=None, fresh=False, progress=None):
     """Run without drawing anything. It gives the `rows`, their `csv`, and the trials `played`."""
     run = Evaluation(read_config(source))
-    with Store(folder and Path(folder)) as store:
-        record = run.play(store, Backend(jobs, scheduler, True), progress or Progress(), fresh)
+    backend = Backend(jobs, scheduler, in_process=True)
+    with Store(folder and Path(folder)) as store, closing(backend):
+        record = run.play(store, backend, progress or Progress(), fresh)
     rows = Results(record)
     return SimpleNamespace(rows=rows, csv=as_csv(results(record)), played=run.played)
 

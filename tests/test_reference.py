@@ -17,10 +17,10 @@ CALLABLE = [name for name, thing in PUBLIC.items() if callable(thing)]
 
 
 def parameters(thing):
-    try:
-        return list(inspect.signature(thing).parameters)
-    except ValueError:  # an exception that takes only its message
+    is_exception = isinstance(thing, type) and issubclass(thing, Exception)
+    if is_exception and "__init__" not in vars(thing):  # it takes only its message
         return []
+    return list(inspect.signature(thing).parameters)
 
 
 def is_called_by_users(thing):

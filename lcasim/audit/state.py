@@ -1,83 +1,91 @@
 """Find the places where a strategy could keep state, so that a failed check can name one."""
 
 import inspect
-import random
 from collections.abc import Iterable, Iterator
 from functools import partial
+from itertools import islice
 from types import FunctionType, MethodType, ModuleType
 from typing import Any
 
-import numpy as np
-
+from lcasim.audit.private_randomness import ENTROPY_REQUESTS, GENERATOR_TYPES, global_generators
 from lcasim.plugins import fingerprints
 from lcasim.plugins.modules import is_local
 
-_PRIVATE = "Use oracle.shared(label) or oracle.hash(index), which all runs of a trial share."
-_GENERATORS = (random.Random, np.random.Generator, np.random.RandomState, np.random.BitGenerator)
+_USE_SHARED = "Use oracle.shared(label) or oracle.hash(index), which all runs of a trial share."
+_PRIVATE_GENERATOR = "a private generator, "
+_MOST_PLACES_NAMED = 4
+_MEMBERS_SEARCHED = 100  # of a container or an object, for generators
+UNKNOWN_CAUSE = f"a generator with no seed, the time, or state kept out of sight. {_USE_SHARED}"
+
+#: A digest of each value that a strategy's code can reach, by a name for its place.
 Snapshot = dict[str, str | None]
+_Place = tuple[str, Any]
 
 
-def global_generators() -> dict[str, int]:
-    state: Any = np.random.get_state()
-    return {
-        "random": hash(random.getstate()[1]),
-        "numpy.random": hash((state[1].tobytes(), *state[2:]) if type(state) is tuple else 0),
-    }
+def private_randomness(strategy: Any) -> list[object]:
+    """It changes if the strategy draws from a global generator or from one that its code holds,
+    and within `counting_entropy`, if it makes a generator with no seed."""
+    held = [
+        fingerprints.of_state(member, ())
+        for _, value in _reachable_values(strategy)
+        for member in (value, *_members(value))
+        if isinstance(member, GENERATOR_TYPES)
+    ]
+    return [global_generators(), ENTROPY_REQUESTS.count, *held]
 
 
-def generators_reached(strategy: Any) -> list[object]:
-    """The states of the global generators, and of those that the strategy's code holds."""
-    own = (value for _, value in _values(strategy) if isinstance(value, _GENERATORS))
-    return [global_generators(), *(fingerprints.of_state(value, ()) for value in own)]
+def _members(value: Any) -> Iterable[Any]:
+    if isinstance(value, (list, tuple)):
+        return value[:_MEMBERS_SEARCHED]
+    attributes = value if isinstance(value, dict) else getattr(value, "__dict__", {})
+    return list(islice(attributes.values(), _MEMBERS_SEARCHED))
 
 
 def snapshot(strategy: Any) -> Snapshot:
-    """A digest of each value that the strategy's own code can reach, by a name for its place."""
-    return {
-        ("a private generator, " * isinstance(value, _GENERATORS) + place): fingerprints.of_state(
-            value, ()
-        )
-        for place, value in _values(strategy)
-    }
+    digests = {}
+    for place, value in _reachable_values(strategy):
+        if isinstance(value, GENERATOR_TYPES):
+            place = _PRIVATE_GENERATOR + place
+        digests[place] = fingerprints.of_state(value, ())
+    return digests
 
 
-def likely_cause(drawn_from: Iterable[str], before: Snapshot, after: Snapshot) -> str:
+def likely_cause(generators_used: Iterable[str], before: Snapshot, after: Snapshot) -> str:
     """Why runs do not repeat, given the global generators that they used, and what they changed."""
-    if sources := " and ".join(f"`{name}`" for name in drawn_from):
-        return f"private randomness from {sources}. {_PRIVATE}"
-    if changed := sorted(
-        (place for place in after if before.get(place) != after[place]), reverse=True
-    ):
-        advice = (
-            _PRIVATE
-            if "a private generator" in changed[-1]
-            else "A run may remember nothing of another."
-        )
-        return f"state kept in {' or '.join(changed[:4])}, which the runs changed. {advice}"
-    return UNKNOWN_CAUSE
+    if sources := " and ".join(f"`{name}`" for name in generators_used):
+        return f"private randomness from {sources}. {_USE_SHARED}"
+    changed = sorted((place for place in after if before.get(place) != after[place]), reverse=True)
+    if not changed:
+        return UNKNOWN_CAUSE
+    if any(place.startswith(_PRIVATE_GENERATOR) for place in changed):
+        advice = _USE_SHARED
+    else:
+        advice = "A run may remember nothing of another."
+    places = " or ".join(changed[:_MOST_PLACES_NAMED])
+    return f"state kept in {places}, which the runs changed. {advice}"
 
 
-UNKNOWN_CAUSE = f"a generator with no seed, the time, or state kept out of sight. {_PRIVATE}"
-
-
-def _values(strategy: Any) -> Iterator[tuple[str, Any]]:
-    visited = {}
-    waiting: list[tuple[str, Any]] = [("the strategy", strategy)]
+def _reachable_values(strategy: Any) -> Iterator[_Place]:
+    """The data that the strategy's own code refers to, through any of its functions."""
+    visited = {}  # it holds each object, so that no id is used again
+    waiting: list[_Place] = [("the strategy", strategy)]
     while waiting:
         place, value = waiting.pop()
         if isinstance(value, fingerprints.CACHED_FUNCTION):
             yield f"the cache of `{value.__name__}`", value.cache_info().currsize
-        if not (callable(value) or isinstance(value, ModuleType)):
+        is_code = callable(value) or isinstance(value, ModuleType)
+        if not is_code:
             yield place, value
         elif id(value) not in visited:
             visited[id(value)] = value
-            waiting += _places(value)
+            waiting += _places_in(value)
 
 
-def _places(code: Any) -> Iterator[tuple[str, Any]]:
+def _places_in(code: Any) -> Iterator[_Place]:
     if isinstance(code, partial):
         yield "", code.func
-        yield from ((f"the parameter `{key}`", value) for key, value in code.keywords.items())
+        for name, value in code.keywords.items():
+            yield f"the parameter `{name}`", value
         return
     if isinstance(code, MethodType):
         yield "", code.__func__
@@ -88,15 +96,19 @@ def _places(code: Any) -> Iterator[tuple[str, Any]]:
     for name, value in getattr(code, "__dict__", {}).items():
         if not name.startswith("__") or callable(value):
             yield f"the attribute `{owner}.{name}`", value
-    if not isinstance(code, FunctionType):
+    if isinstance(code, FunctionType):
+        yield from _places_in_function(code)
+    else:
         yield "", type(code)
-        return
-    for name, value in fingerprints.globals_used(code).items():
+
+
+def _places_in_function(function: FunctionType) -> Iterator[_Place]:
+    for name, value in fingerprints.globals_used(function).items():
         yield f"the global `{name}`", value
-    for name, cell in zip(code.__code__.co_freevars, code.__closure__ or (), strict=True):
+    for name, cell in zip(function.__code__.co_freevars, function.__closure__ or (), strict=True):
         try:
             yield f"the closure variable `{name}`", cell.cell_contents
         except ValueError:  # not assigned yet
             continue
-    for name, parameter in inspect.signature(code).parameters.items():
+    for name, parameter in inspect.signature(function).parameters.items():
         yield f"the mutable default argument `{name}`", parameter.default

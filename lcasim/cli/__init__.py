@@ -12,6 +12,7 @@ from lcasim._version import __version__
 from lcasim.cli import check, inspect, listing, new, optimum, refute, replay, run, verify
 from lcasim.cli.console import note, say
 from lcasim.model.errors import CannotRun, InputError, TrialError
+from lcasim.sweep.pool import print_any_text
 
 # Plain help needs no Rich, which would take longer to import than all the rest.
 app = typer.Typer(
@@ -68,6 +69,7 @@ def main() -> None:
     # A batch system ends a job with SIGTERM, which should leave a report as Ctrl-C does.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     warnings.showwarning = _show_warning
+    print_any_text()
     try:
         app(prog_name="lcasim")
     except (InputError, CannotRun) as error:

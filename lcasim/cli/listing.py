@@ -11,12 +11,13 @@ from lcasim.cli.console import say, terminal_width
 from lcasim.model.errors import InputError, did_you_mean
 
 if TYPE_CHECKING:
-    from lcasim.plugins.finder import Kind, Plugin
+    from lcasim.model.registry import PluginKind as Kind
+    from lcasim.plugins.setting import Plugin
 
 _HEADINGS: "dict[Kind, str]" = {
     "strategy": "Strategies",
     "adversary": "Adversaries",
-    "problem": "Problems, for `lcasim refute`",
+    "problem": "Problems",
 }
 
 
@@ -25,7 +26,8 @@ def list_names(
 ) -> None:
     """Show the strategies, adversaries, problems and bundled configs."""
     from lcasim.config.schema import bundled_configs
-    from lcasim.plugins.finder import Finder, registered
+    from lcasim.model.registry import registered
+    from lcasim.plugins.finder import Finder
 
     finder, configs = Finder(Path.cwd()), bundled_configs()
     if name is None:
@@ -75,9 +77,9 @@ def _config_title(path: Path) -> str:
 
 def _kind_of(target: Any) -> "Kind":
     from lcasim.model.adversary import Adversary
-    from lcasim.model.space import SearchSpace
+    from lcasim.model.space import Problem, SearchSpace
 
-    if isinstance(target, type) and issubclass(target, SearchSpace):
+    if isinstance(target, type) and issubclass(target, (Problem, SearchSpace)):
         return "problem"
     return "adversary" if isinstance(target, (type, Adversary)) else "strategy"
 

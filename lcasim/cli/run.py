@@ -1,5 +1,6 @@
 """`lcasim run` and `lcasim report`."""
 
+from contextlib import closing
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -61,7 +62,7 @@ def run(
     settings = read_config(config, seed, trials, full)
     planned = Evaluation(settings)
     folder = out or Path("results", file_stem(Path(settings.place.origin).stem))
-    with Store(folder) as store:
+    with Store(folder) as store, closing(backend):
         record = planned.play(store, backend, ProgressBar(), fresh)
         if not record.complete:
             note("Interrupted. Writing a report of what is done.")

@@ -13,10 +13,12 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationEr
 from lcasim.config.toml_text import MAX_CONFIG_BYTES, Place, parse_toml
 from lcasim.files.text import read_text
 from lcasim.model.errors import InputError, did_you_mean
+from lcasim.model.switches import MAX_INDEPENDENCE, Switches
 from lcasim.plugins.parameters import describe_fault
 
 MAX_TRIALS = 10**12
 MAX_PASSES = 10_000
+_Value = TypeVar("_Value")
 _Model = TypeVar("_Model", bound=BaseModel)
 
 
@@ -33,6 +35,7 @@ def _whole(value: Any) -> Any:
 
 
 def _share(value: Any) -> Any:
+    """A config may write "1/3"."""
     if isinstance(value, str):
         top, _, bottom = value.partition("/")
         if top.strip().isdecimal() and bottom.strip().isdecimal() and int(bottom):
@@ -44,24 +47,28 @@ Seed = Annotated[int, BeforeValidator(_whole), Field(ge=0)]
 Trials = Annotated[int, BeforeValidator(_whole), Field(ge=1, le=MAX_TRIALS)]
 Passes = Annotated[int, BeforeValidator(_whole), Field(ge=1, le=MAX_PASSES)]
 ErrorRate = Annotated[float, BeforeValidator(_share), Field(ge=0, lt=1)]
-Several = Annotated[list[Any], BeforeValidator(as_list), Field(min_length=1)]
+Independence = Annotated[int, BeforeValidator(_whole), Field(ge=1, le=MAX_INDEPENDENCE)]
+#: One value, or a list of them.
+Grid = Annotated[list[_Value], BeforeValidator(as_list), Field(min_length=1)]
 
 
-class _Table(BaseModel):
+class _StrictTable(BaseModel):
     model_config = ConfigDict(extra="forbid", strict=True, frozen=True, allow_inf_nan=False)
 
 
-class ExperimentTable(_Table):
+class ExperimentTable(_StrictTable):
     name: Annotated[str, Field(min_length=1)] | None = None
     title: str = ""
-    adversary: Several
-    strategies: Several
-    budgets: Several | None = None
+    adversary: Grid[Any]
+    strategies: Grid[Any]
+    budgets: Grid[Any] | None = None
     target_error: ErrorRate | None = None
     max_budget: Any = None
     trials: Trials | None = None
     precision: Annotated[float, Field(gt=0, le=1)] | None = None
-    passes: Annotated[list[Passes], BeforeValidator(as_list), Field(min_length=1)] | None = None
+    passes: Grid[Passes] | None = None
+    far_probes: Grid[bool] | None = None
+    independence: Grid[Independence] | None = None
     budget_axis: Literal["linear", "log"] | None = None
     error_level: ErrorRate | None = None
     exact: bool = False
@@ -69,20 +76,32 @@ class ExperimentTable(_Table):
     full: dict[str, Any] | None = None
 
 
-class _TopTable(_Table):
+class _TopTable(_StrictTable):
     title: str = ""
     seed: Seed = 0
     trials: Trials = 1000
-    experiment: Several
+    experiment: Grid[Any]
     full: dict[str, Any] | None = None
 
 
-class _Overrides(_Table):
+class _Overrides(_StrictTable):
     seed: Seed | None
     trials: Trials | None
 
 
-@dataclass(frozen=True)
+class _SwitchWords(_StrictTable):
+    far_probes: bool | None = None
+    independence: Independence | None = None
+
+
+SWITCH_NAMES = tuple(_SwitchWords.model_fields)
+
+
+def checked_switches(words: Mapping[str, Any]) -> Switches:
+    return Switches(**dict(_validated(_SwitchWords, words, Place("the options"))))
+
+
+@dataclass(frozen=True, kw_only=True)
 class Config:
     title: str
     seed: int
@@ -91,7 +110,7 @@ class Config:
     written: Mapping[str, Any]
     place: Place
     trials_override: int | None
-    notices: list[str]
+    notices: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 
 
@@ -165,9 +184,15 @@ def checked_config(
             raise here.then("name").error(f"an earlier experiment is also named {name!r}")
         filled = {"name": name, "trials": given.trials or table.trials or top.trials}
         experiments[name] = table.model_copy(update=filled)
-    seed = top.seed if given.seed is None else given.seed
-    tables = list(experiments.values())
-    return Config(top.title, seed, tables, folder, written, place, given.trials, [])
+    return Config(
+        title=top.title,
+        seed=top.seed if given.seed is None else given.seed,
+        experiments=list(experiments.values()),
+        folder=folder,
+        written=written,
+        place=place,
+        trials_override=given.trials,
+    )
 
 
 def _validated(model: type[_Model], table: Any, place: Place) -> _Model:

@@ -49,11 +49,18 @@ def _require_shallow(text: str, origin: str) -> None:
     bare = _STRING_OR_COMMENT.sub(lambda match: "\n" * match[0].count("\n"), text)
     depth = dots = 0
     for mark in re.finditer(r"[][{}.,=\n]", bare):
-        depth += (mark[0] in "[{") - (mark[0] in "]}")
-        dots = dots + 1 if mark[0] == "." else 0
+        if mark[0] in "[{":
+            depth += 1
+        elif mark[0] in "]}":
+            depth -= 1
+        dots = dots + 1 if mark[0] == "." else 0  # the key a.b.c nests too
         if depth + dots > MAX_NESTING:
             line = bare.count("\n", 0, mark.start()) + 1
             raise InputError(f"{origin}, line {line}: nested deeper than the limit, {MAX_NESTING}")
+
+
+def _without_comments(text: str) -> str:
+    return _STRING_OR_COMMENT.sub(lambda match: "" if match[0][0] == "#" else match[0], text)
 
 
 @dataclass(frozen=True)
@@ -90,9 +97,10 @@ class Place:
 
     def _line(self) -> int | None:
         # tomllib keeps no positions, so each word is looked for after the one before it.
-        text = _STRING_OR_COMMENT.sub(lambda m: "" if m[0][0] == "#" else m[0], self.text)
+        text = _without_comments(self.text)
         starts = [header.start() for header in _EXPERIMENT_HEADER.finditer(text)] + [len(text)]
-        found, stop = None, len(text)
+        found = None
+        stop = len(text)
         if self.experiment is not None and self.experiment + 1 < len(starts):
             found, stop = starts[self.experiment : self.experiment + 2]
         for word in filter(None, self.words):

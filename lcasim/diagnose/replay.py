@@ -14,16 +14,20 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from lcasim.audit.watch import Call, Watched
-from lcasim.config.plan import Pairing, plan
+from lcasim.audit.calls import Call, WatchedOracle
+from lcasim.config.pairing import Pairing
+from lcasim.config.plan import plan
 from lcasim.config.schema import checked_config
 from lcasim.config.toml_text import Place, parse_toml
 from lcasim.model.adversary import Case, Verdict
+from lcasim.model.answers import listed
 from lcasim.model.cases import possible_cases
-from lcasim.model.errors import InputError, TrialError, user_traceback
-from lcasim.model.oracle import Instance
-from lcasim.model.randomness import TrialSeed
-from lcasim.model.trial import OVERRAN, Simulator, listed
+from lcasim.model.counting import TrialResult
+from lcasim.model.errors import INTERRUPTIONS, BudgetExceeded, InputError, user_traceback
+from lcasim.model.mistakes import trial_error
+from lcasim.model.observer import Observer
+from lcasim.model.oracle import Instance, Oracle
+from lcasim.model.trial import OVERRAN
 from lcasim.record.schema import SweepRecord
 from lcasim.sweep.freshness import Freshness
 from lcasim.sweep.store import Store
@@ -181,45 +185,42 @@ def _step_into(strategy: Callable[..., Any], *given: Any) -> Any:
     return result
 
 
-class _Narrated(Simulator):
-    """The trial loop itself plays the trial, so a replay cannot differ from what was counted."""
+class _Narrated(Observer):
+    """The simulator itself runs the trial, so a replay cannot differ from what was counted."""
 
     def __init__(
         self, pairing: Pairing, budget: int, say: Say, debug: bool, query: int | None
     ) -> None:
-        strategy = pairing.strategy.made
-        super().__init__(pairing.adversary.made, strategy, budget, pairing.root, pairing.passes)
+        self._row = pairing.simulator(budget, observer=self)
         self._say, self._debug, self._query = say, debug, query
-        self._plain_strategy = strategy
         self._shown = 0
 
     def tell(self, trial: int, is_exact: bool) -> None:
-        say, seed = self._say, TrialSeed(self.root, trial)
+        say, row = self._say, self._row
+        seed, case = row.seed(trial), None
         try:
-            listing = islice(possible_cases(self.adversary), trial, None) if is_exact else None
-            case = next(listing)[1] if listing else self.draw(seed)
+            listing = islice(possible_cases(row.adversary), trial, None) if is_exact else None
+            case = next(listing)[1] if listing else row.draw(seed)
+            self._instance = case.instance
             say(f"\nThe hidden instance\n  {_indented(case.instance.describe())}")
             shown = case.instance.describe()
-            if self.adversary.whole:
-                right = self._tell_whole(case, seed)
+            result = row.run_trial(case, seed)
+            if row.adversary.whole:
+                self._tell_whole(case, result)
             else:
-                verdict = self.ask(case, seed)
                 if (revealed := case.instance.describe()) != shown:
                     say(f"\nThe instance after the runs\n  {_indented(revealed)}")
-                right = verdict.right
-                say(f"\nThe judge: {_ruling(verdict)}")
-        except BrokenPipeError:  # from `say`, and no fault of the trial's
+                say(f"\nThe judge: {_ruling(result.verdicts[0])}")
+        except (BrokenPipeError, *INTERRUPTIONS):  # the first is from `say`
             raise
-        except (Exception, SystemExit) as error:
+        except BaseException as error:
             if self._debug:
                 say(user_traceback(error))
                 pdb.post_mortem(error.__traceback__)
-            message = f"Trial {trial} raised {type(error).__name__}."
-            raise TrialError(message, trial, user_traceback(error)) from error
-        say(f"The trial counts as {'right' if right else 'an error'}.")
+            raise trial_error(error, trial, case) from error
+        say(f"The trial counts as {'right' if result.right else 'an error'}.")
 
-    def _tell_whole(self, case: Case, seed: TrialSeed) -> bool:
-        outcome = self.solve_whole(case, seed)
+    def _tell_whole(self, case: Case, outcome: TrialResult) -> None:
         self._say("")
         for number, verdict in enumerate(outcome.verdicts[:10], 1):
             self._say(f"The judge, on pass {number}: {_ruling(verdict)}")
@@ -228,51 +229,56 @@ class _Narrated(Simulator):
         if len(outcome.differing):
             queries = np.fromiter(listed(case.queries), object)[outcome.differing]
             self._say(f"The passes differ on the items {_brief(queries)}.")
-        return outcome.right
 
-    def one_pass(self, case: Case, seed: TrialSeed, number: int) -> NDArray[Any] | None:
+    def pass_started(self, number: int) -> None:
         self._shown = 0
-        self._say(f"\nPass {number + 1} of {self.passes}")
-        answers = super().one_pass(case, seed, number)
+        self._say(f"\nPass {number + 1} of {self._row.passes}")
+
+    def pass_ended(self, number: int, answers: NDArray[Any] | None) -> None:
         if answers is not None:
             yes = f", of which {answers.sum():,} are yes" if answers.dtype == bool else ""
             self._say(f"\nThe answers of pass {number + 1}: {_brief(answers)}{yes}")
-        return answers
 
-    def run(self, instance: Instance, query: Any, seed: TrialSeed, number: int) -> Any:
-        is_few = not self.adversary.whole or query is None
-        wanted = is_few or (self._shown < _RUNS_SHOWN and self._query in (None, query))
-        if wanted:
-            return self._run_aloud(instance, query, seed, number)
-        self.intercept, self.strategy = None, self._plain_strategy
-        try:
-            result = super().run(instance, query, seed, number)
-        except Exception:
-            self._say(f"\nThe run for query {query} raises. To see its calls, add --query {query}")
-            raise
-        if result is OVERRAN and self._shown < 2 * _RUNS_SHOWN:
-            self._shown = 2 * _RUNS_SHOWN if self._query is None else self._shown
-            self._say(f"\nThe run for query {_named(instance, query)} goes over its budget.")
-        return result
+    def run_started(self, query: Any, number: int) -> None:
+        is_few = not self._row.adversary.whole or query is None
+        self._is_aloud = is_few or (self._shown < _RUNS_SHOWN and self._query in (None, query))
+        self._running = query
+        if self._is_aloud:
+            self._shown += 1
+            name = _named(self._instance, query)
+            self._say("\nThe plan" if query is None else f"\nThe run for query {name}")
 
-    def _run_aloud(self, instance: Instance, query: Any, seed: TrialSeed, number: int) -> Any:
-        self._shown += 1
-        self._say(
-            "\nThe plan" if query is None else f"\nThe run for query {_named(instance, query)}"
-        )
+    def call_strategy(
+        self, strategy: Callable[..., Any], oracle: Oracle, arguments: tuple[Any, ...]
+    ) -> Any:
+        if not self._is_aloud:
+            try:
+                return strategy(oracle, *arguments)
+            except BudgetExceeded:
+                raise
+            except Exception:
+                query = self._running
+                self._say(
+                    f"\nThe run for query {query} raises. To see its calls, add --query {query}"
+                )
+                raise
         log = _Log()
-        self.intercept = lambda oracle: Watched(oracle, log.note)
         if self._debug:
-            self.strategy = partial(_step_into, self._plain_strategy)
+            strategy = partial(_step_into, strategy)
         try:
-            result = super().run(instance, query, seed, number)
+            return strategy(WatchedOracle(oracle, log.note), *arguments)
         finally:
             for line in log.lines():
                 self._say(line)
-        gave = "a rule" if query is None else f"the answer {_brief(result)}"
-        gave = "no answer, as it went over its budget" if result is OVERRAN else gave
-        self._say(f"  It spent {log.spent:,} of {self.budget:,}, and gave {gave}.")
-        return result
+
+    def run_ended(self, query: Any, answer: Any, cost: int) -> None:
+        if self._is_aloud:
+            gave = "a rule" if query is None else f"the answer {_brief(answer)}"
+            gave = "no answer, as it went over its budget" if answer is OVERRAN else gave
+            self._say(f"  It spent {cost:,} of {self._row.budget:,}, and gave {gave}.")
+        elif answer is OVERRAN and self._shown < 2 * _RUNS_SHOWN:
+            self._shown = 2 * _RUNS_SHOWN if self._query is None else self._shown
+            self._say(f"\nThe run for query {_named(self._instance, query)} goes over its budget.")
 
 
 def _named(instance: Instance, query: Any) -> str:

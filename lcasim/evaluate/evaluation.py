@@ -4,9 +4,11 @@ import shlex
 from contextlib import closing
 from functools import partial
 
-from lcasim.config.plan import Experiment, Pairing, plan
+from lcasim.config.pairing import Pairing
+from lcasim.config.plan import Experiment, plan
 from lcasim.config.schema import Config
 from lcasim.evaluate import chosen_by
+from lcasim.evaluate.evaluator import Subject
 from lcasim.evaluate.recording import Recording
 from lcasim.model.errors import InputError, TrialError
 from lcasim.plugins import modules
@@ -18,7 +20,9 @@ from lcasim.sweep.store import Store
 from lcasim.sweep.workers import Backend
 
 # The passive checks get this much time at the start of each row, and this much for all together.
-_AUDIT_SECONDS_EACH, _AUDIT_SECONDS = 0.03, 0.12
+_AUDIT_SECONDS_EACH = 0.03
+_AUDIT_SECONDS_IN_ALL = 0.12
+_ROWS_OF_A_SEARCH = 12  # roughly
 
 
 class Progress:
@@ -54,44 +58,49 @@ class Evaluation:
 
     def play(self, store: Store, backend: Backend, progress: Progress, fresh: bool) -> SweepRecord:
         """The record, which is incomplete if the sweep was interrupted."""
-        recording, subjects = self._recording, self._recording.subjects
+        recording = self._recording
+        subjects = recording.subjects
+        users_subjects = [subject for subject in subjects if not subject.pairing.is_built_in]
         freshness = Freshness(store, self._config.folder)
         workers = backend.workers(progress.tell)  # first, so that --fresh loses nothing if it fails
         for subject in subjects:
             freshness.choose(subject.pairing, fresh)
-        users = [subject for subject in subjects if not subject.pairing.is_built_in]
-        rows = sum(len(subject.plan.budgets) or 12 for subject in users)
         tasks = sum(len(subject.plan.budgets) or 1 for subject in subjects)
-        audit_seconds = min(_AUDIT_SECONDS_EACH, _AUDIT_SECONDS / max(1, rows))
         scheduler = Scheduler(
-            store, freshness, workers, audit_seconds, partial(progress.update, tasks)
+            store=store,
+            freshness=freshness,
+            workers=workers,
+            audit_seconds=_audit_seconds_per_row(users_subjects),
+            report=partial(progress.update, tasks),
         )
         try:
             with closing(workers), modules.noting_imports():
                 progress.update(tasks, 0, 0)
-                stored = (s for s in users if freshness.is_stored(s.pairing))
-                scheduler.replay_stored((s.pairing, s.plan.budgets) for s in stored)
+                scheduler.discard_rows_that_changed(
+                    (subject.pairing, subject.plan.budgets) for subject in users_subjects
+                )
                 scheduler.run(recording.tasks())
         except KeyboardInterrupt:
-            recording = self._recall(scheduler)
+            recording = self._from_store(scheduler)
             recording.record.complete = False
         except RowFailed as failure:
-            record = self._finish(self._recall(scheduler), scheduler, freshness)
+            record = self._finish(self._from_store(scheduler), scheduler, freshness)
             raise self._explain(failure, record, store) from failure.error.__cause__
         finally:
             progress.end()
-        for subject in users:
+        for subject in users_subjects:
             freshness.note_state_after(subject.pairing)
-        self.played = scheduler.played
+        self.played = scheduler.trials_simulated
         record = self._finish(recording, scheduler, freshness)
         if record.complete and not any(record.rows()):
             raise _nothing_ran(record)
         store.save_record(record)
         return record
 
-    def _recall(self, scheduler: Scheduler) -> Recording:
+    def _from_store(self, scheduler: Scheduler) -> Recording:
+        """What the stored trials give, after a sweep that ended early."""
         recording = self._blank()
-        scheduler.recall(recording.tasks())
+        scheduler.answer_from_store(recording.tasks())
         return recording
 
     def _finish(
@@ -123,6 +132,11 @@ class Evaluation:
             message += "\nTo watch the trial, or with --pdb to debug it:"
             message += f"\n    lcasim replay {folder} --trial {error.trial}"
         return TrialError(message, error.trial, error.traceback)
+
+
+def _audit_seconds_per_row(subjects: list[Subject]) -> float:
+    rows = sum(len(subject.plan.budgets) or _ROWS_OF_A_SEARCH for subject in subjects)
+    return min(_AUDIT_SECONDS_EACH, _AUDIT_SECONDS_IN_ALL / max(1, rows))
 
 
 def _position(experiments: list[Experiment], pairing: Pairing) -> tuple[int, int, int]:

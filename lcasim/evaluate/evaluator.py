@@ -7,7 +7,8 @@ from collections.abc import Callable, Generator, Iterator
 from dataclasses import dataclass
 from typing import ClassVar
 
-from lcasim.config.plan import Pairing, SettingPlan
+from lcasim.config.pairing import Pairing
+from lcasim.config.plan import SettingPlan
 from lcasim.config.schema import ExperimentTable
 from lcasim.config.toml_text import Place
 from lcasim.evaluate.floors import floor_at

@@ -11,9 +11,10 @@ from lcasim.config.schema import ExperimentTable
 from lcasim.config.toml_text import Place
 from lcasim.evaluate.evaluator import Evaluator, Subject
 from lcasim.model.adversary import Adversary
-from lcasim.model.cases import NotExact, possible_cases, require_certainty, simplest
+from lcasim.model.cases import NotExact, exact_probability, possible_cases, require_certainty
 from lcasim.model.errors import InputError
-from lcasim.plugins.finder import Setting, users_code
+from lcasim.plugins.setting import Setting
+from lcasim.plugins.user_code import users_code
 from lcasim.record.schema import ExperimentRecord, Point
 from lcasim.statistics.intervals import interval
 from lcasim.sweep.scheduler import Task, TrialRequest
@@ -86,7 +87,9 @@ def count_cases(adversary: Adversary) -> tuple[int, Fraction]:
         if listed > MAX_CASES or process_time() > deadline:
             _require_few(adversary, chances, listed)
             deadline = process_time() + _COUNTING_SECONDS
-    total = sum((simplest(chance) * times for chance, times in chances.items()), Fraction(0))
+    total = sum(
+        (exact_probability(chance) * times for chance, times in chances.items()), Fraction(0)
+    )
     require_certainty(adversary, total, all(isinstance(chance, Rational) for chance in chances))
     return listed, total
 

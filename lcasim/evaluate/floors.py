@@ -7,7 +7,8 @@ from numbers import Real
 from lcasim.config.budgets import spaced
 from lcasim.model.errors import InputError
 from lcasim.model.limits import MAX_BUDGET
-from lcasim.plugins.finder import Setting, users_code
+from lcasim.plugins.setting import Setting
+from lcasim.plugins.user_code import users_code
 
 _CURVE_STEPS = 60
 

@@ -10,8 +10,9 @@ from lcasim.evaluate import chosen_by, floors
 from lcasim.evaluate.comparisons import Erred, add_comparisons
 from lcasim.evaluate.evaluator import Evaluator, Subject
 from lcasim.plugins import fingerprints
-from lcasim.plugins.finder import Setting, users_code
 from lcasim.plugins.parameters import shown
+from lcasim.plugins.setting import Setting
+from lcasim.plugins.user_code import users_code
 from lcasim.record.schema import ExperimentRecord, Series, SettingRecord, SweepRecord
 from lcasim.sweep.scheduler import Task
 
@@ -129,7 +130,7 @@ class Recording:
 
 def _culprit(setting: Setting) -> object:
     """A user's code shares its state among all its settings. Ours has none of its own."""
-    return setting if setting.is_built_in else setting.plugin
+    return setting if setting.plugin.is_built_in else setting.plugin
 
 
 def _natural_axis(table: ExperimentTable) -> str:
@@ -150,6 +151,8 @@ def _blank_setting(table: ExperimentTable, plan: SettingPlan, axis: str) -> Sett
             access=sorted(pairing.access),
             passes=pairing.passes if adversary.whole else None,
             passes_vary=passes_vary,
+            far_probes=pairing.switches.far_probes,
+            independence=pairing.switches.independence,
             bound_by_floor=pairing.access <= set(adversary.floor_binds),
             key=pairing.key,
         )

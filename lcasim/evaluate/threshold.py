@@ -4,7 +4,7 @@ from collections.abc import Generator, Iterator
 from itertools import combinations
 from math import log
 
-from lcasim.config.plan import Pairing
+from lcasim.config.pairing import Pairing
 from lcasim.config.schema import ExperimentTable
 from lcasim.config.toml_text import Place
 from lcasim.evaluate.evaluator import Evaluator, Subject
@@ -34,6 +34,7 @@ _COLUMNS = (
     *rows.PAIRING_COLUMNS,
     *("passes", "target_error", "budget", "budget_low", "budget_high", "searched_to"),
     *("confidence", "exponent", "exponent_low", "exponent_high"),
+    *rows.SWITCH_COLUMNS,
 )
 #: The searches of one strategy against settings that differ only in n.
 _Growth = list[tuple[SettingRecord, Series, Threshold]]

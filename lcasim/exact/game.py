@@ -15,12 +15,12 @@ import numpy as np
 
 from lcasim.exact.walk import plain, reply_to
 from lcasim.model.adversary import Adversary, Case, Verdict
-from lcasim.model.cases import listed_cases, require_certainty, simplest
+from lcasim.model.answers import as_judged, for_queries
+from lcasim.model.answers import listed as listed_queries
+from lcasim.model.cases import exact_probability, listed_cases, require_certainty
 from lcasim.model.errors import BudgetExceeded, InputError
 from lcasim.model.oracle import Oracle
 from lcasim.model.randomness import TrialSeed, root_key
-from lcasim.model.trial import as_judged
-from lcasim.model.trial import listed as listed_queries
 
 MAX_N = 100_000
 MAX_CASES = 20_000
@@ -115,7 +115,7 @@ def _few_cases(adversary: Adversary, cases: Iterable[tuple[Any, Case]]) -> list[
 
 def _weights(adversary: Adversary, chances: list[Any]) -> tuple[list[int], bool]:
     exact = all(isinstance(chance, Rational) for chance in chances)
-    shares = list(map(simplest, chances))
+    shares = list(map(exact_probability, chances))
     require_certainty(adversary, sum(shares, Fraction(0)), exact)
     scale = lcm(*{share.denominator for share in shares})
     return [int(share * scale) for share in shares], exact
@@ -210,7 +210,8 @@ def _right_answers(
         answers = [options[pick] for options, pick in zip(lawful, picks, strict=True)]
         shown = dict(zip(queries, answers, strict=True))
         if adversary.whole:
-            shown = as_judged(listed_queries(case.queries), np.array(answers))
+            asked = listed_queries(case.queries)
+            shown = as_judged(asked, for_queries(asked, answers))
         ruling = case.judge(case.instance, shown)
         if not isinstance(ruling, (Verdict, bool, np.bool_)):
             raise InputError(f"a judge must return True, False or a lcasim.Verdict, got {ruling!r}")

@@ -23,14 +23,19 @@ from lcasim.exact.highs import call_highs
 from lcasim.exact.responses import local_optimum, wrong_cases
 from lcasim.exact.states import Policy, States
 from lcasim.exact.symmetry import Symmetry, branches
-from lcasim.model.cases import simplest
 
 Mixture = list[tuple[Fraction, list[Policy]]]
 _LP_ERROR = 1e-10
 
 
+def _simplest(share: float) -> Fraction:
+    value = Fraction(float(share))
+    near = value.limit_denominator(10**6)
+    return near if abs(near - value) <= _LP_ERROR * value else value
+
+
 def _distribution(shares: Any) -> list[Fraction]:
-    fractions = [simplest(s, _LP_ERROR) if s > _LP_ERROR else Fraction(0) for s in shares]
+    fractions = [_simplest(s) if s > _LP_ERROR else Fraction(0) for s in shares]
     total = sum(fractions)
     return [fraction / total for fraction in fractions]
 

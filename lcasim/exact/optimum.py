@@ -192,9 +192,6 @@ def _play_every_case(adversary: Adversary, budget: int, plan: Plan, trees: Trees
     alone = replace(plan, mixture=[(Fraction(1), trees)])
     simulator = Simulator(adversary, alone.as_strategy(), budget, passes=1)
     try:
-        return [
-            not (simulator.solve_whole if adversary.whole else simulator.ask)(case, SEED).right
-            for _, case in listed_cases(adversary)
-        ]
+        return [not simulator.run_trial(case, SEED).right for _, case in listed_cases(adversary)]
     except CannotRun:
         return []

@@ -52,7 +52,9 @@ def cover_bounds(graph: Graph) -> tuple[int, int]:
 
 def _greedy_cover(graph: Graph, among: NDArray[np.bool_]) -> list[bool]:
     """Leave out a vertex of least remaining degree, take its neighbours, and so on."""
-    degree, live, chosen = graph.degrees().tolist(), among.tolist(), [False] * graph.n
+    degree = graph.degrees().tolist()
+    live = among.tolist()
+    chosen = [False] * graph.n
     queue = [(degree[v], v) for v in np.flatnonzero(among).tolist()]
     heapify(queue)
     while queue:
@@ -60,7 +62,8 @@ def _greedy_cover(graph: Graph, among: NDArray[np.bool_]) -> list[bool]:
         taken = [w for w in graph.list_neighbors(v) if live[w]] if live[v] else []
         live[v] = False
         for w in taken:
-            live[w], chosen[w] = False, True
+            live[w] = False
+            chosen[w] = True
             for x in graph.list_neighbors(w):
                 if live[x]:
                     degree[x] -= 1

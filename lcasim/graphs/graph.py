@@ -2,7 +2,7 @@
 
 import re
 import warnings
-from bisect import bisect_left
+from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
 from decimal import Decimal
 from operator import index as as_int
@@ -12,9 +12,10 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from lcasim.graphs.oracle import GraphInstance
-from lcasim.model.errors import InputError
+from lcasim.model.errors import CannotRun, InputError
 from lcasim.model.limits import MAX_DENSE_N
 
+_LARGEST_COPIED = 2_000_000  # vertices of a lazy graph, which keeps each in Python's own objects
 _SHOWN = 12  # vertices, and neighbours of each, that `describe` lists
 # What a terminal would obey or could not print: controls, changes of direction, and surrogates.
 _NOT_TEXT = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
@@ -39,8 +40,7 @@ class Graph(GraphInstance):
     (2, [0, 2], '(a, b)')
     """
 
-    __slots__ = ("_cover_bounds", "_starts", "_targets", "edges", "labels", "n")
-    _cover_bounds: tuple[int, int]  # set when they are first needed
+    __slots__ = ("_starts", "_targets", "edges", "labels", "n")
     edges: int
     labels: Sequence[Any] | NDArray[Any]
 
@@ -57,11 +57,13 @@ class Graph(GraphInstance):
         self._build(n, u, v, labels)
         loops = int((u == v).sum())
         repeats = len(u) - loops - self.edges
-        dropped = [
-            *(["the directions of its edges"] if graph.is_directed() else []),
-            *([f"{loops:,} self-loop(s)"] if loops else []),
-            *([f"{repeats:,} repeated edge(s)"] if repeats else []),
-        ]
+        dropped = []
+        if graph.is_directed():
+            dropped.append("the directions of its edges")
+        if loops:
+            dropped.append(f"{loops:,} self-loop(s)")
+        if repeats:
+            dropped.append(f"{repeats:,} repeated edge(s)")
         if dropped:
             message = f"the graph was made simple and undirected. Dropped: {', '.join(dropped)}."
             warnings.warn(message, stacklevel=2)
@@ -88,6 +90,7 @@ class Graph(GraphInstance):
             raise InputError(f"u has {len(tails):,} entries, and v has {len(heads):,}")
         proper = tails != heads
         tails, heads = tails[proper], heads[proper]
+        # Each edge gives an arc in each direction, coded as one number so that they sort together.
         arcs = np.sort(np.concatenate([tails * n + heads, heads * n + tails]))
         arcs = arcs[np.diff(arcs, prepend=-1) > 0]
         starts = np.searchsorted(arcs, np.arange(n + 1) * n)
@@ -97,13 +100,14 @@ class Graph(GraphInstance):
         # A memoryview gives plain ints, in under half the time that indexing an array takes.
         self._starts = np.ascontiguousarray(starts, np.int64).data
         self._targets = np.ascontiguousarray(targets, np.int32).data
-        self.n, self.edges, self.labels = len(starts) - 1, len(targets) // 2, labels
+        self.n = len(starts) - 1
+        self.edges = len(targets) // 2
+        self.labels = labels
 
     def __getstate__(self) -> tuple[Any, ...]:
         """A memoryview cannot be pickled. All that a subclass adds goes along."""
         state: Any = super().__getstate__()
         attributes, slots = state if type(state) is tuple else (state, {})
-        slots.pop("_cover_bounds", None)
         views = [np.asarray(slots.pop(name)) for name in ("_starts", "_targets") if name in slots]
         return views, (attributes or {}) | slots
 
@@ -145,6 +149,19 @@ class Graph(GraphInstance):
         upward = tails < heads
         return tails[upward], heads[upward]
 
+    def _ends_of_arc(self, number: int) -> tuple[int, int]:
+        """The arcs are numbered from 0 to 2·edges − 1, in the order of the adjacency lists."""
+        return bisect_right(self._starts, number) - 1, self._targets[number]
+
+    def to_networkx(self) -> Any:
+        """A NetworkX graph on the vertices 0 to n − 1, with the same edges."""
+        import networkx as nx
+
+        graph = nx.empty_graph(self.n)
+        u, v = self.edge_ends()
+        graph.add_edges_from(zip(u.tolist(), v.tolist(), strict=True))
+        return graph
+
     def name_of(self, query: Any) -> str:
         """The label of a vertex, or those of an edge's ends, as text that is safe to print."""
         if type(query) is tuple and len(query) == 2:
@@ -167,10 +184,38 @@ class Graph(GraphInstance):
             name = self.name_of(v)
             number = "" if name == str(v) else f" (number {v} to the oracle)"
             lines.append(f"  {name}{number}: {', '.join(shown) or 'no neighbours'}{more}")
-        return "\n".join(lines + ["  ..."] * (self.n > _SHOWN))
+        if self.n > _SHOWN:
+            lines.append("  ...")
+        return "\n".join(lines)
 
     def __repr__(self) -> str:
         return f"<Graph with {self.n:,} vertices and {self.edges:,} edges>"
+
+
+class _GraphInOwnOrder(Graph):
+    """Its lists of neighbours need not be sorted."""
+
+    __slots__ = ()
+
+    def adjacent(self, u: int, v: int) -> bool:
+        return v in self.list_neighbors(u)
+
+
+def stored_copy(lazy: GraphInstance) -> Graph:
+    """Read all of a graph, keeping the order of each vertex's neighbours."""
+    if lazy.n > _LARGEST_COPIED:
+        raise CannotRun(
+            f"a whole solution reads all {lazy.n:,} vertices of this graph, and the limit is "
+            f"{_LARGEST_COPIED:,}. Take a smaller n, or spot checks."
+        )
+    starts = [0]
+    targets: list[int] = []
+    for v in range(lazy.n):
+        targets += lazy.list_neighbors(v)
+        starts.append(len(targets))
+    copy = _GraphInOwnOrder.__new__(_GraphInOwnOrder)
+    copy._hold(starts, targets, range(lazy.n))
+    return copy
 
 
 def _vertices(name: str, values: ArrayLike, n: int) -> NDArray[np.int64]:
@@ -179,6 +224,8 @@ def _vertices(name: str, values: ArrayLike, n: int) -> NDArray[np.int64]:
         raise InputError(
             f"{name} must be a flat array of integers, got {array.dtype} of shape {array.shape}"
         )
-    for k in np.flatnonzero((array < 0) | (array >= n))[:1]:
+    is_outside = (array < 0) | (array >= n)
+    if is_outside.any():
+        k = is_outside.argmax()
         raise InputError(f"{name}[{k}] is {array[k]}, but vertices run from 0 to {n - 1}")
     return array.astype(np.int64, copy=False)

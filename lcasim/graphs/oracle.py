@@ -5,13 +5,14 @@ from itertools import combinations
 from operator import index as as_int
 from typing import Any
 
-from lcasim.model.oracle import Instance, Oracle, checked_index
+from lcasim.model.errors import AccessDenied
+from lcasim.model.oracle import CLOSED, Instance, Oracle, checked_index
 
 
 class GraphOracle(Oracle):
     """One run's view of a simple undirected graph on the vertices 0 to n − 1.
 
-    Only `n` is free. Not even the queried vertex's degree is. The trial loop makes one for each
+    Only `n` is free. Not even the queried vertex's degree is. The simulator makes one for each
     run.
 
     Parameters
@@ -27,6 +28,11 @@ class GraphOracle(Oracle):
 
     __slots__ = ()
     _instance: "GraphInstance"
+
+    @classmethod
+    def _without_far_probes(cls) -> type[Oracle] | None:
+        # A subclass may have calls of its own, and nothing is known of what they show.
+        return OracleWithoutFarProbes if cls is GraphOracle else None
 
     # The checks are spelt out in each method because a call to `charge` would double the time.
 
@@ -79,6 +85,40 @@ class GraphOracle(Oracle):
         return instance.adjacent(u, v)
 
 
+class OracleWithoutFarProbes(GraphOracle):
+    """A run may probe only the vertices of its query, and those that it has been shown."""
+
+    __slots__ = ("_shown",)
+
+    def __init__(self, *facts_of_run: Any) -> None:
+        super().__init__(*facts_of_run)
+        query = self._query
+        vertices = query if isinstance(query, (tuple, frozenset)) else [query]
+        self._shown = set(vertices)
+
+    def _require_shown(self, v: int) -> None:
+        if checked_index(v, self.n) not in self._shown and self._access is not CLOSED:
+            raise AccessDenied(
+                f"a far probe: the run asked about vertex {v}, which is not in its query and which "
+                "no earlier probe has shown it. This experiment has far_probes = false."
+            )
+
+    def degree(self, v: int) -> int:
+        self._require_shown(v)
+        return super().degree(v)
+
+    def neighbor(self, v: int, i: int) -> int:
+        self._require_shown(v)
+        found = super().neighbor(v, i)
+        self._shown.add(found)
+        return found
+
+    def adjacent(self, u: int, v: int) -> bool:
+        self._require_shown(u)
+        self._require_shown(v)
+        return super().adjacent(u, v)
+
+
 def _checked_position(i: Any) -> int:
     if isinstance(i, bool):
         raise TypeError(f"a neighbour's number must be an integer, got {i!r}")
@@ -108,13 +148,15 @@ class GraphInstance(Instance):
 
     __slots__ = ()
     oracle_type = GraphOracle
+    #: A bound on the degrees. A spot check of an edge needs it, unless the graph is regular.
+    max_degree: int | None = None
 
     def __init_subclass__(cls, **options: Any) -> None:
         super().__init_subclass__(**options)
         # An inherited shortcut would bypass a `degree` or `neighbor` that was written after it.
         names = {"degree", "neighbor", "list_neighbors"}
-        latest = next(found for base in cls.__mro__ if (found := names & vars(base).keys()))
-        if "list_neighbors" not in latest:
+        latest_writer = next(base for base in cls.__mro__ if names & vars(base).keys())
+        if "list_neighbors" not in vars(latest_writer):
             cls.list_neighbors = GraphInstance.list_neighbors  # type: ignore[method-assign]
 
     def degree(self, v: int) -> int:

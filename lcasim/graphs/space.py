@@ -10,7 +10,9 @@ import numpy as np
 from numpy.random import Generator
 
 from lcasim.graphs.graph import Graph
-from lcasim.graphs.problems import WholeGraph
+from lcasim.graphs.problem import GraphProblem
+from lcasim.graphs.problems.two_coloring import TwoColoring
+from lcasim.graphs.whole_graph import WholeGraph
 from lcasim.model.adversary import Adversary
 from lcasim.model.space import SearchSpace, cuts, pick
 
@@ -20,15 +22,18 @@ Edges = list[tuple[int, int]]
 _DENSE_SIZES = [8, 12, 20, 30, 100]
 
 
-class _Graphs(SearchSpace):
+class GraphSpace(SearchSpace):
     max_n = 5000
-    problem: str
+
+    def __init__(self, problem: GraphProblem, max_degree: int | None = None) -> None:
+        self.problem = problem
+        self.max_degree = max_degree
 
     def _lawful(self, order: Iterable[Any], edges: Iterable[Any]) -> Candidate:
         """The graph on the vertices in `order`, which are labelled 0, 1, ... as they come."""
         label = {v: place for place, v in enumerate(order)}
         pairs = [(label[u], label[v]) for u, v in edges if u != v and u in label and v in label]
-        if self.problem == "two-coloring":
+        if isinstance(self.problem, TwoColoring):
             depth = _depths(range(len(label)), pairs)
             pairs = [(u, v) for u, v in pairs if depth[u] != depth[v]]
         return {"n": len(label), "edges": sorted({(min(pair), max(pair)) for pair in pairs})}
@@ -117,24 +122,6 @@ class _Graphs(SearchSpace):
         nx.draw_networkx(graph, places, ax=axes, node_color="lightblue", font_size=9)
         figure.savefig(picture, format="png")
         return {"gml": "\n".join([*nx.generate_gml(graph), ""]), "png": picture.getvalue()}
-
-
-class IndependentSets(_Graphs):
-    """A maximal independent set. The query is a vertex; answer whether it is in the set."""
-
-    problem = "mis"
-
-
-class Matchings(_Graphs):
-    """A maximal matching. The query is a vertex; answer with its partner, or None."""
-
-    problem = "matching"
-
-
-class TwoColorings(_Graphs):
-    """A two-colouring of a bipartite graph. The query is a vertex; answer 0 or 1."""
-
-    problem = "two-coloring"
 
 
 def _networkx(candidate: Candidate) -> Any:

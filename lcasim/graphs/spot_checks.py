@@ -1,76 +1,72 @@
-"""Judges of the answers at one vertex and at its neighbours, which come in that order.
+"""Choose the queries of a spot check: a uniform vertex or edge, and those near it."""
 
-A solution is valid exactly if every vertex passes. The value says whether the vertex is in the
-solution, valid or not, so its mean over uniform vertices is the solution's density.
-"""
-
-from collections.abc import Callable
+from fractions import Fraction
+from itertools import islice
 from typing import Any
 
+from numpy.random import Generator
+
+from lcasim.graphs.graph import Graph
+from lcasim.graphs.neighborhoods import Edge, edge, queries_within
 from lcasim.graphs.oracle import GraphInstance
-from lcasim.model.adversary import Verdict
+from lcasim.graphs.problem import GraphProblem
+from lcasim.graphs.rulings import member
+from lcasim.model.errors import CannotRun
 
-#: How "no partner" is stored, so that a pass is an array of integers.
-UNMATCHED = -1
-# The faults, here and in whole solutions. `told` fills in the vertices.
-BOTH_IN = "the neighbours {} and {} are both in the set"
-NONE_IN = "neither vertex {} nor any neighbour of it is in the set: not maximal"
-NO_NEIGHBOR = "vertex {0} names {1} as its partner, and {1} is not its neighbour"
-NOT_MUTUAL = "vertex {0} names {1} as its partner, and {1} does not name it back"
-BOTH_UNMATCHED = "the neighbours {} and {} are both unmatched: not maximal"
-SAME_COLOR = "the neighbours {} and {} have the same colour"
-UNCOVERED = "neither of the neighbours {} and {} is in the cover"
-# A verdict is slow to make, and most are one of these.
-_PASSED = {value: Verdict(True, "the vertex passes", value=value) for value in (True, False, None)}
+MAX_SPOT_CHECK_QUERIES = 100_000
+_MAX_TRIES_FOR_AN_EDGE = 100_000
 
 
-def told(fault: str, graph: GraphInstance, *vertices: Any) -> str:
-    return fault.format(*map(graph.name_of, vertices))
+def queries_around(graph: GraphInstance, query: Any, problem: GraphProblem) -> list[Any]:
+    """The query, and then all within the problem's radius of it."""
+    if problem.radius == 1 and problem.queries == "vertices":  # no larger than the graph's own list
+        return [query, *graph.list_neighbors(query)]
+    within = queries_within(graph, query, problem.radius)
+    queries = [query, *islice(within, MAX_SPOT_CHECK_QUERIES)]
+    if len(queries) > MAX_SPOT_CHECK_QUERIES:
+        raise CannotRun(
+            f"a spot check would ask more than {MAX_SPOT_CHECK_QUERIES:,} queries, which is the "
+            f"limit: there are at least {len(queries):,} {problem.queries} within distance "
+            f"{problem.radius:,} of {graph.name_of(query)}. Lower {member(problem, 'radius')} or "
+            "the degree, or judge whole solutions."
+        )
+    return queries
 
 
-def check_mis(graph: GraphInstance, chosen: dict[int, bool]) -> Verdict:
-    v, *near = chosen
-    for w in near:
-        if chosen[w] and chosen[v]:
-            return Verdict(False, told(BOTH_IN, graph, v, w), value=True)
-    if True not in chosen.values():
-        return Verdict(False, told(NONE_IN, graph, v), value=False)
-    return _PASSED[chosen[v]]
+def uniform_below(n: int, rng: Generator) -> int:
+    """As `rng.integers(n)`, in a quarter of the time."""
+    largest_multiple = 2**64 - 2**64 % n
+    while True:
+        word = rng.bit_generator.random_raw()
+        if word < largest_multiple:
+            return word % n
 
 
-def check_matching(graph: GraphInstance, partner: dict[int, int]) -> Verdict:
-    v, *near = partner
-    matched = partner[v] != UNMATCHED
-    if matched and partner[v] not in near:
-        return Verdict(False, told(NO_NEIGHBOR, graph, v, partner[v]), value=True)
-    for w in near:
-        if (partner[v] == w) != (partner[w] == v):
-            ends = (v, w) if partner[v] == w else (w, v)
-            return Verdict(False, told(NOT_MUTUAL, graph, *ends), value=matched)
-        if not matched and partner[w] == UNMATCHED:
-            return Verdict(False, told(BOTH_UNMATCHED, graph, v, w), value=False)
-    return _PASSED[matched]
+def uniform_edge(graph: GraphInstance, rng: Generator) -> tuple[Edge, Fraction]:
+    """A uniform edge, and the graph's edges per vertex, or an unbiased estimate of that."""
+    if isinstance(graph, Graph) and type(graph).neighbor is Graph.neighbor:
+        ends = graph._ends_of_arc(uniform_below(2 * graph.edges, rng))
+        return edge(*ends), Fraction(graph.edges, graph.n)
+    typical_degree = graph.degree(uniform_below(graph.n, rng))
+    most = typical_degree if graph.max_degree is None else graph.max_degree
+    # Every vertex has `most` slots, of which the first deg(v) hold an edge. Try uniform slots.
+    for _ in range(_MAX_TRIES_FOR_AN_EDGE):
+        v = uniform_below(graph.n, rng)
+        _require_degree(graph, v, most)
+        w = graph.neighbor(v, uniform_below(max(1, most), rng))
+        if w is not None:
+            _require_degree(graph, w, most)
+            return edge(v, w), Fraction(typical_degree, 2)
+    raise CannotRun(f"the graph has too few edges: {_MAX_TRIES_FOR_AN_EDGE:,} tries found none")
 
 
-def check_two_coloring(graph: GraphInstance, color: dict[int, bool]) -> Verdict:
-    v, *near = color
-    for w in near:
-        if color[w] == color[v]:
-            return Verdict(False, told(SAME_COLOR, graph, v, w))
-    return _PASSED[None]
-
-
-def check_vertex_cover(graph: GraphInstance, chosen: dict[int, bool]) -> Verdict:
-    v, *near = chosen
-    for w in near:
-        if not (chosen[v] or chosen[w]):
-            return Verdict(False, told(UNCOVERED, graph, v, w), value=False)
-    return _PASSED[chosen[v]]
-
-
-SPOT_CHECKS: dict[str, Callable[[GraphInstance, Any], Verdict]] = {
-    "mis": check_mis,
-    "matching": check_matching,
-    "two-coloring": check_two_coloring,
-    "vertex-cover": check_vertex_cover,
-}
+def _require_degree(graph: GraphInstance, v: int, most: int) -> None:
+    degree = graph.degree(v)
+    name = type(graph).__name__
+    if graph.max_degree is None and degree != most:
+        raise CannotRun(
+            f"{name} has vertices of degree {degree} and {most}. To draw a uniform edge of a graph "
+            "that is not regular, lcasim needs a bound on its degrees: set its `max_degree`."
+        )
+    if degree > most:
+        raise CannotRun(f"{name} has a vertex of degree {degree}, above its max_degree of {most}")

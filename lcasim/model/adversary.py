@@ -1,4 +1,4 @@
-"""The interface that an adversary implements."""
+"""What an adversary is: a distribution over cases, each with a judge that gives verdicts."""
 
 import reprlib
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -12,6 +12,7 @@ from numpy.random import Generator
 
 from lcasim.model.errors import UnlawfulAnswer
 from lcasim.model.oracle import Instance
+from lcasim.model.registry import is_ours, registered
 
 
 @dataclass(frozen=True)
@@ -34,6 +35,8 @@ class Verdict:
         Something that readers of the result must know. It is shown once for the row.
     metrics : mapping, optional
         Numbers to record, as by `oracle.metric`.
+    queries : sequence
+        The queries whose answers are at fault. `lcasim replay` shows their runs.
 
     Examples
     --------
@@ -50,6 +53,7 @@ class Verdict:
     undecided: bool = False
     warning: str = ""
     metrics: Mapping[str, float] | None = field(default=None, hash=False)
+    queries: Sequence[Any] = field(default=(), hash=False, compare=False)
 
     def __post_init__(self) -> None:
         if not isinstance(self.right, (bool, np.bool_)):  # any text would count as right
@@ -59,7 +63,7 @@ class Verdict:
         return bool(self.right)
 
 
-#: The ruling on answers that were never all given. It is told from others by identity.
+#: The verdict on a trial in which some run gave no answer. Test for it with `is`.
 OVER_BUDGET = Verdict(False, "a run went over its budget")
 
 #: `judge(instance, answers)` says whether some valid solution agrees with all the answers.
@@ -90,6 +94,16 @@ class Case:
     instance: Instance
     queries: Sequence[Any]
     judge: Judge
+
+
+class SpotCheck(Case):
+    """A case whose first query is uniform, and whose others are asked only to judge that one.
+
+    The others are its neighbours, which tend to have high degrees. So only the first run counts
+    towards means and distributions.
+    """
+
+    __slots__ = ()
 
 
 class Adversary:
@@ -125,6 +139,8 @@ class Adversary:
     error_level: Fraction | float | None = None
     #: A caveat to show beside every result.
     note: str = ""
+    #: Whether its parameter `problem` may be a `GraphProblem`.
+    _takes_problem = False
 
     def draw(self, rng: Generator) -> Case:
         """Draw one case, taking all randomness from `rng`."""
@@ -160,3 +176,30 @@ class Adversary:
         Parameters annotated as `pathlib.Path` are covered already.
         """
         return ""
+
+    # What lcasim itself calls. Graph problems replace these, since their answers may depend on
+    # the instance, as the colours 0 to deg(v) do.
+
+    def _answer_to(self, instance: Any, query: Any, value: Any) -> Any:
+        return self.answer(value)
+
+    def _choices_for(self, instance: Any, query: Any) -> Sequence[Any]:
+        return self.choices(query)
+
+    def _takes_bools(self) -> bool:
+        """Whether True and False are always answers, so that an array of them needs no check."""
+        return self.answer(True) is True and self.answer(False) is False
+
+    def _describe_answer(self, answer: Any) -> str:
+        """One answer in the words of the problem that it poses, such as "colour 1"."""
+        point = registered("problem").get(self.problem or "")
+        problem = point.load() if point and is_ours(point) else None
+        if hasattr(problem, "describe_answer"):
+            return str(problem().describe_answer(answer))  # type: ignore[misc]
+        return answer_in_words(answer)
+
+
+def answer_in_words(answer: Any) -> str:
+    if isinstance(answer, (bool, np.bool_)):
+        return "yes" if answer else "no"
+    return reprlib.repr(answer.item() if isinstance(answer, np.generic) else answer)

@@ -1,6 +1,7 @@
 """The exceptions that lcasim raises on purpose."""
 
 import os
+import threading
 import traceback
 from collections.abc import Iterable
 from difflib import get_close_matches
@@ -43,8 +44,30 @@ class BudgetExceeded(Exception):
     """
 
 
-class AccessDenied(Exception):
+class _LatestRefusal(threading.local):
+    error: "Refusal | None" = None
+
+
+#: The last refusal that was made in this thread, whether or not anything caught it.
+LATEST_REFUSAL = _LatestRefusal()
+
+
+class Refusal(Exception):
+    """The simulation cannot go on, so no answer that a run gives afterwards may be counted.
+
+    A strategy's `except Exception` would hide that. So each refusal notes itself in
+    `LATEST_REFUSAL`, and the simulator raises it again if it was caught.
+    """
+
+    def __init__(self, *message: object) -> None:
+        super().__init__(*message)
+        LATEST_REFUSAL.error = self
+
+
+class AccessDenied(Refusal):
     """A strategy used a kind of access that it did not declare, or an oracle whose run is over.
+
+    It stops the simulation, even if the strategy catches it.
 
     Examples
     --------
@@ -54,7 +77,7 @@ class AccessDenied(Exception):
     """
 
 
-class CannotRun(Exception):
+class CannotRun(Refusal):
     """This strategy cannot be simulated on this instance. A sweep skips the row and says why.
 
     Examples
@@ -65,6 +88,13 @@ class CannotRun(Exception):
     Traceback (most recent call last):
     lcasim.model.errors.CannotRun: n is too large
     """
+
+
+class NothingToSample(CannotRun):
+    """Every profit is 0. That is a fact about the instance, so a strategy may catch this."""
+
+    def __init__(self, *message: object) -> None:
+        Exception.__init__(self, *message)
 
 
 class UnlawfulAnswer(Exception):
@@ -107,16 +137,25 @@ class TrialError(Exception):
         return f"{self.traceback}{self.message}"
 
 
+class Cancelled(BaseException):
+    """lcasim raises this inside a user's code to stop it. `except Exception` lets it through."""
+
+
+#: All else that a user's code raises is its own fault, even `SystemExit` or `pytest.fail`.
+INTERRUPTIONS = (KeyboardInterrupt, Cancelled)
+
+
 def user_traceback(error: BaseException) -> str:
     """The traceback, without the frames that only load or call the user's code."""
     report = traceback.TracebackException.from_exception(error)
-    report.stack[:] = [
-        frame
-        for frame in report.stack
-        if not frame.filename.startswith((*_HARNESS, "<frozen"))
-        and not frame.filename.endswith(("contextlib.py", os.path.join("importlib", "__init__.py")))
-    ]
+    report.stack[:] = [frame for frame in report.stack if not _is_harness(frame.filename)]
     return "".join(report.format())
+
+
+def _is_harness(filename: str) -> bool:
+    if filename.startswith((*_HARNESS, "<frozen")):
+        return True
+    return filename.endswith(("contextlib.py", os.path.join("importlib", "__init__.py")))
 
 
 def did_you_mean(word: object, known: Iterable[object]) -> str:

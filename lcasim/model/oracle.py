@@ -14,11 +14,12 @@ from numpy.random import Generator
 from numpy.typing import NDArray
 
 from lcasim.model.errors import AccessDenied, BudgetExceeded
-from lcasim.model.randomness import TrialSeed, label_text
+from lcasim.model.labels import label_text
+from lcasim.model.randomness import TrialSeed
 from lcasim.model.totals import Metrics, record_metric
 
 ACCESS_KINDS = ("probe", "sample", "totals")
-# The access of an oracle whose run is over. It is told from "no access" by identity.
+#: The access of an oracle whose run is over. Test for it with `is`.
 CLOSED = frozenset({"closed"})
 
 
@@ -30,7 +31,7 @@ class Oracle:
     Parameters
     ----------
     instance, query, budget, access, seed, run
-        The hidden input, and the facts of one run. The trial loop passes them.
+        The hidden input, and the facts of one run. The simulator passes them.
 
     Examples
     --------
@@ -44,7 +45,7 @@ class Oracle:
 
     #: The attributes that a run reads free of charge. The exact solver starts from them.
     free_facts: ClassVar[tuple[str, ...]] = ("n",)
-    _metrics: Metrics  # set by the trial loop
+    _metrics: Metrics  # set by the simulator
 
     def __init__(
         self,
@@ -61,6 +62,11 @@ class Oracle:
         self._access = access
         self._seed = seed
         self._run = run
+
+    @classmethod
+    def _without_far_probes(cls) -> "type[Oracle] | None":
+        """The oracle that takes this one's place under `far_probes = false`, if there is one."""
+        return None
 
     @property
     def n(self) -> int:
@@ -87,13 +93,15 @@ class Oracle:
     def hash(self, indices: Iterable[int], label: object = "") -> NDArray[np.float64]: ...
     def hash(self, indices: Any, label: object = "") -> Any:
         """A uniform number in [0, 1) for each index, the same in every run of the trial."""
-        seed, text = self._seed, label if type(label) is str else label_text(label)
+        if type(label) is not str:
+            label = label_text(label)
         if type(indices) is not int:
             if not isinstance(indices, (int, np.integer)):
-                return seed.hash_many(whole_numbers(indices), text)
+                return self._seed.hash_many(_integers_of_any_size(indices), label)
             indices = int(indices)
-        known = seed.hashed.get(text)
-        return (known and known.get(indices)) or seed.hash_one(indices, text)
+        # The runs of a trial hash much the same indices, and a look-up is five times as fast.
+        known = self._seed.known_hashes.get(label)
+        return (known and known.get(indices)) or self._seed.hash_one(indices, label)
 
     def metric(self, name: str, value: float) -> None:
         """Record a number, free of charge. The row gets the mean and the greatest of each name."""
@@ -121,6 +129,7 @@ class Oracle:
             )
         if cost < 0:
             raise ValueError(f"a count cannot be negative, got {cost}")
+        self._seed.budget_ran_out = True
         raise BudgetExceeded(
             f"this call costs {cost:,}, and {self._left:,} of a budget of {self._budget:,} is left"
         )
@@ -180,3 +189,22 @@ def whole_numbers(values: Any) -> NDArray[Any]:
     if array.size:
         raise TypeError(f"indices must be 64-bit integers, got an array of {array.dtype}")
     return array.astype(np.int64)
+
+
+def _integers_of_any_size(values: Any) -> NDArray[Any]:
+    """As `whole_numbers`, but with Python's own ints in the array if 64 bits cannot hold them."""
+    if isinstance(values, range):
+        ends = (values.start, values.stop, values.stop - values.start, values.step)
+        if max(map(abs, ends)) < 2**63:
+            return whole_numbers(values)
+    if isinstance(values, range) or not hasattr(values, "__getitem__"):
+        values = list(values)
+    array = np.asarray(values)
+    if array.dtype.kind in "iu":
+        return array
+    # NumPy turns a list such as [-1, 2**63] into floats, so look at the values themselves.
+    given = np.array(values, dtype=object)
+    for value in given.flat:
+        if isinstance(value, bool) or not isinstance(value, (int, np.integer)):
+            raise TypeError(f"indices must be integers, got {value!r}")
+    return given

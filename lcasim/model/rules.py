@@ -9,11 +9,12 @@ from numpy.random import Generator
 from numpy.typing import NDArray
 
 from lcasim.model.adversary import Adversary
+from lcasim.model.answers import are_different, as_array, joined, where_different
 from lcasim.model.errors import UnlawfulAnswer
 from lcasim.model.oracle import Instance
 
 Rule = Callable[[Any], Any]
-_SPOT_CHECKS = 4
+_ASKED_ALONE = 4  # random items in each pass
 _BATCH = 2**16  # small enough that a rule's arrays stay in the processor's cache
 
 
@@ -24,26 +25,24 @@ class RuleLooksAcross(UnlawfulAnswer):
 def apply_rule(
     rule: Rule, adversary: Adversary, instance: Instance, queries: NDArray[np.int64]
 ) -> NDArray[Any]:
+    """The rule's answers to one batch of queries."""
     if not callable(rule):
         raise UnlawfulAnswer(
             f"a planner must return a rule (a function of a batch), got {reprlib.repr(rule)}"
         )
     returned = rule(instance.batch(queries))
-    answers = np.array(returned)  # a copy, in case the rule reuses its array
+    # Either way it is a copy, in case the rule reuses its array.
+    answers = as_array(returned) if isinstance(returned, (list, tuple)) else np.array(returned)
     if answers.shape != (len(queries),):
         raise UnlawfulAnswer(
             f"a rule must return one answer for each of its {len(queries):,} items, "
             f"got {reprlib.repr(returned)}"
         )
-    if answers.dtype == bool and all(adversary.answer(bit) is bit for bit in (True, False)):
+    if answers.dtype == bool and adversary._takes_bools():
         return answers
-    return np.array([adversary.answer(value) for value in answers.tolist()])
-
-
-def _as_array(queries: Sequence[Any]) -> NDArray[Any]:
-    if type(queries) is range and queries.step == 1:
-        return np.arange(queries.start, queries.stop)
-    return np.array(queries)
+    asked = queries.tolist() if queries.ndim == 1 else map(tuple, queries.tolist())
+    pairs = zip(asked, answers.tolist(), strict=True)
+    return as_array([adversary._answer_to(instance, query, value) for query, value in pairs])
 
 
 def ask_alone(rule: Rule, adversary: Adversary, instance: Instance, query: Any) -> Any:
@@ -53,26 +52,39 @@ def ask_alone(rule: Rule, adversary: Adversary, instance: Instance, query: Any) 
 def apply_to_all(
     rule: Rule, adversary: Adversary, instance: Instance, queries: Sequence[Any], rng: Generator
 ) -> NDArray[Any]:
-    """The rule's answers to all the queries, with some asked singly before and after."""
+    """The rule's answers to all the queries. Some are also asked alone, before and after."""
 
     def ask_each(places: list[int]) -> list[tuple[int, Any]]:
         return [(place, ask_alone(rule, adversary, instance, queries[place])) for place in places]
 
-    chosen: list[int] = rng.integers(len(queries), size=_SPOT_CHECKS).tolist()
-    alone = ask_each(chosen)
-    batches = (_as_array(queries[at : at + _BATCH]) for at in range(0, len(queries), _BATCH))
-    answers = np.concatenate([apply_rule(rule, adversary, instance, batch) for batch in batches])
-    # Random items would miss a rare answer, so also take the next one on each side.
-    like_first = answers == answers[0]
-    start = chosen[0]
-    for side in (like_first, ~like_first):
-        ahead = side[start:]
-        chosen.append(start + int(ahead.argmax()) if ahead.any() else int(side.argmax()))
-    for place, answer in alone + ask_each(chosen):
-        if answer != answers[place]:
+    random_places: list[int] = rng.integers(len(queries), size=_ASKED_ALONE).tolist()
+    before = ask_each(random_places)
+    batches = (_query_array(queries[at : at + _BATCH]) for at in range(0, len(queries), _BATCH))
+    answers = joined([apply_rule(rule, adversary, instance, batch) for batch in batches])
+    # Random items would miss a rare answer, so also take one like the first and one unlike it.
+    is_unlike_first = where_different(answers, np.broadcast_to(answers[:1], answers.shape))
+    start = random_places[0]
+    varied_places = [_next_true(~is_unlike_first, start), _next_true(is_unlike_first, start)]
+    after = ask_each(random_places + varied_places)
+    for place, answer in before + after:
+        if are_different(answer, answers[place]):
             raise RuleLooksAcross(
                 f"the rule answered {answer} for item {queries[place]} alone, and "
                 f"{answers[place]} in a batch. Each answer must depend on that item's record "
                 "alone: not on the rest of the batch, on earlier calls, or on private randomness."
             )
     return answers
+
+
+def _query_array(queries: Sequence[Any]) -> NDArray[Any]:
+    if type(queries) is range and queries.step == 1:
+        return np.arange(queries.start, queries.stop)
+    return np.array(queries)
+
+
+def _next_true(flags: NDArray[np.bool_], start: int) -> int:
+    """The first true place from `start` on, wrapping round. It is 0 if there is none."""
+    ahead = flags[start:]
+    if ahead.any():
+        return start + int(ahead.argmax())
+    return int(flags.argmax())

@@ -1,4 +1,4 @@
-"""The interface between a problem and the search for its worst instance."""
+"""The interface between a problem and `refute`, which searches for its worst instance."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any, TypeVar
@@ -31,6 +31,8 @@ class SearchSpace:
 
     #: The largest size that the search may ask for.
     max_n: int = MAX_N
+    #: What every candidate keeps to, such as "of maximum degree 3". The printed claim states it.
+    promise: str = ""
 
     def draw(self, rng: Generator, n: int) -> Any:
         """A candidate of size `n`, or near it. One whose adversary has a larger n is not used."""
@@ -59,6 +61,19 @@ class SearchSpace:
     def files(self, candidate: Any) -> Mapping[str, str | bytes]:
         """The instance in forms that other programs read, by file extension."""
         return {}
+
+
+class Problem:
+    """A problem that is written once, as a `GraphProblem` is, and that makes its own search space.
+
+    The rest of lcasim needs to know no more than this about it.
+    """
+
+    #: The keys of `refute` that restrict the instances, and are passed to `_search_space`.
+    _promise_keys: tuple[str, ...] = ()
+
+    def _search_space(self, **promise: Any) -> SearchSpace:
+        raise NotImplementedError
 
 
 def pick(rng: Generator, options: Sequence[T]) -> T:

@@ -36,7 +36,8 @@ def _names(names: Iterable[str]) -> frozenset[str]:
 
 def _mark(function: Any, access: Iterable[str], problems: Iterable[str], is_planner: bool) -> Any:
     traits = Traits(_names(access), is_planner, _names(problems))
-    for kind in sorted(traits.access.difference(ACCESS_KINDS)):
+    if unknown := traits.access.difference(ACCESS_KINDS):
+        kind = min(unknown)
         raise InputError(f"unknown kind of access {kind!r}. {did_you_mean(kind, ACCESS_KINDS)}")
 
     def mark(function: F) -> F:

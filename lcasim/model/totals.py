@@ -7,19 +7,21 @@ what makes results independent of workers and interruptions.
 import re
 import reprlib
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from fractions import Fraction
-from math import isfinite
+from math import isfinite, lcm
 from numbers import Integral
 from operator import add
 from typing import Any, NamedTuple
 
 from lcasim.model.errors import InputError
+from lcasim.model.wording import fraction_text, parse_fraction
 
 Exact = int | Fraction
 MAX_METRICS = 20
 _METRIC_NAME = re.compile(r"[A-Za-z][A-Za-z0-9_]{0,39}")
 _MAX_TEXTS = 5
+_MAX_JSON_BITS = 10_000  # Python's JSON refuses an int of over 4,300 digits
 
 
 def as_exact(value: Any) -> Exact:
@@ -31,24 +33,73 @@ def as_exact(value: Any) -> Exact:
 
 
 class Mean(NamedTuple):
-    """A sum, and how many terms it has. The `unfinished` ones are in the divisor too, but on their
-    own they measure nothing."""
+    """A sum, and how many terms it has.
+
+    `unfinished` counts further terms, of runs that went over the budget. They are in the divisor,
+    but a mean that has only such terms is not measured.
+    """
 
     total: Exact = 0
     terms: Exact = 0
     unfinished: Exact = 0
 
     def __add__(self, other: Any) -> "Mean":
-        return Mean(self[0] + other[0], self[1] + other[1], self[2] + other[2])
+        return Mean(
+            self.total + other.total, self.terms + other.terms, self.unfinished + other.unfinished
+        )
 
-    def times(self, weight: Fraction) -> "Mean":
-        return Mean(*(part * weight for part in self))
+    def times(self, weight: Exact) -> "Mean":
+        return Mean(self.total * weight, self.terms * weight, self.unfinished * weight)
+
+    def exact_value(self) -> Fraction | None:
+        if not self.terms:
+            return None
+        return Fraction(self.total) / (self.terms + self.unfinished)
 
     def value(self) -> float | None:
-        return float(Fraction(self.total) / (self.terms + self.unfinished)) if self.terms else None
+        exact = self.exact_value()
+        return None if exact is None else float(exact)
 
 
-UNFINISHED = Mean(0, 0, 1)
+UNFINISHED = Mean(unfinished=1)
+
+_HIGHEST_POWER = 4
+_POWERS = [(i, j) for i in range(_HIGHEST_POWER + 1) for j in range(_HIGHEST_POWER + 1 - i)]
+
+
+class PowerSums(tuple[Exact, ...]):
+    """Σ xⁱ·wʲ over trials, for i + j ≤ 4, where a trial has a total x that is made of w terms.
+
+    The mean of all terms is Σx / Σw. The terms of one trial are dependent, so the interval of that
+    mean needs the variance, skewness and kurtosis from trial to trial. These sums give them.
+    """
+
+    __slots__ = ()
+
+    @classmethod
+    def of(cls, trials_by_pair: Iterable[tuple[tuple[Exact, int], int]]) -> "PowerSums":
+        """From the number of trials that had each (x, w)."""
+        counted = list(trials_by_pair)
+        # Integers over a common denominator are many times faster than fractions.
+        denominator = lcm(*{x.denominator for (x, _), _ in counted})
+        scaled = [(int(x * denominator), w, trials) for (x, w), trials in counted]
+        sums: list[Exact] = []
+        for i, j in _POWERS:
+            total = sum(x**i * w**j * trials for x, w, trials in scaled)
+            sums.append(total if denominator == 1 else Fraction(total, denominator**i))
+        return cls(sums)
+
+    def power(self, i: int, j: int) -> Exact:
+        """Σ xⁱ·wʲ. So `power(0, 0)` is the number of trials."""
+        return self[_POWERS.index((i, j))]
+
+    def plus(self, other: "PowerSums") -> "PowerSums":
+        return PowerSums(map(add, self, other))
+
+    def times(self, weight: Exact) -> "PowerSums":
+        return PowerSums(total * weight for total in self)
+
+
 #: By name, the mean and the greatest of the values that a user's code recorded.
 Metrics = dict[str, tuple[Mean, Exact]]
 
@@ -59,71 +110,101 @@ def record_metric(metrics: Metrics, name: Any, value: Any) -> None:
             f"{reprlib.repr(name)} cannot name a metric, since it becomes part of a column's name. "
             "Use up to 40 ASCII letters, digits and underscores, starting with a letter."
         )
-    try:
-        is_number = not getattr(value, "ndim", 0) and not hasattr(value, "isdigit")
-        is_number = is_number and not value.imag and isfinite(value)
-    except (AttributeError, TypeError, ValueError, OverflowError):
-        is_number = False
-    if not is_number:
+    if not _is_finite_number(value):
         raise InputError(f"the metric {name} must be a finite number, got {reprlib.repr(value)}")
     value = as_exact(value)
-    _include(metrics, name, Mean(value, 1), value)
+    _include_metric(metrics, name, Mean(value, 1), value)
 
 
-def _include(metrics: Metrics, name: str, mean: Mean, most: Exact) -> None:
+def _is_finite_number(value: Any) -> bool:
+    is_array = getattr(value, "ndim", 0) > 0
+    is_text = hasattr(value, "isdigit")  # NumPy's strings would convert to floats
+    if is_array or is_text:
+        return False
+    try:
+        return not value.imag and isfinite(value)
+    except (AttributeError, TypeError, ValueError, OverflowError):
+        return False
+
+
+def _include_metric(metrics: Metrics, name: str, mean: Mean, most: Exact) -> None:
     if name in metrics:
-        mean, most = metrics[name][0] + mean, max(metrics[name][1], most)
-    elif len(metrics) >= MAX_METRICS:
+        earlier_mean, earlier_most = metrics[name]
+        metrics[name] = earlier_mean + mean, max(earlier_most, most)
+    elif len(metrics) < MAX_METRICS:
+        metrics[name] = mean, most
+    else:
         raise InputError(
             f"a row can have {MAX_METRICS} metrics, and {name} would be one more. "
             "Keep what varies in the value, and not in the name."
         )
-    metrics[name] = mean, most
 
 
 def _merge_metrics(one: Metrics, other: Metrics) -> Metrics:
     merged = dict(one)
     for name, (mean, most) in other.items():
-        _include(merged, name, mean, most)
+        _include_metric(merged, name, mean, most)
     return merged
-
-
-class Kind(NamedTuple):
-    """How two totals merge, how one is read back from JSON, and how a probability weights it."""
-
-    merge: Callable[[Any, Any], Any]
-    load: Callable[[Any], Any]
-    weigh: Callable[[Any, Fraction], Any] = lambda total, weight: total
 
 
 def to_json(total: Any) -> Any:
     """Any total as JSON, with fractions as text, and mappings as sorted pairs."""
-    if isinstance(total, Fraction):
-        return total.numerator if total.denominator == 1 else str(total)
+    if isinstance(total, (int, Fraction)):
+        is_plain = total.denominator == 1 and total.numerator.bit_length() <= _MAX_JSON_BITS
+        return total.numerator if is_plain else fraction_text(total)
     if isinstance(total, dict):
-        total = sorted(total.items())
-    return list(map(to_json, total)) if isinstance(total, (list, tuple)) else total
+        return [to_json(pair) for pair in sorted(total.items())]
+    if isinstance(total, (list, tuple)):
+        return [to_json(part) for part in total]
+    return total
 
 
-def _number(stored: int | str) -> Exact:
-    return stored if isinstance(stored, int) else Fraction(stored)
+def _load_number(stored: int | str) -> Exact:
+    return stored if isinstance(stored, int) else parse_fraction(stored)
 
 
-def _mean(stored: list[Any]) -> Mean:
-    return Mean(*map(_number, stored))
+def _load_mean(stored: list[Any]) -> Mean:
+    return Mean(*map(_load_number, stored))
 
 
-SUM, MIN, MAX = Kind(add, _number), Kind(min, _number), Kind(max, _number)
-PROBABILITY = Kind(add, Fraction, lambda total, weight: total * weight)
-MEAN = Kind(add, _mean, Mean.times)
-HISTOGRAM = Kind(
-    add,
-    lambda stored: Counter({value: _number(times) for value, times in stored}),
-    lambda total, weight: Counter({value: times * weight for value, times in total.items()}),
+def _unweighted(total: Any, weight: Fraction) -> Any:
+    return total
+
+
+class TotalKind(NamedTuple):
+    """How two totals merge, how one is read back from JSON, and how a probability weights it."""
+
+    merge: Callable[[Any, Any], Any]
+    load: Callable[[Any], Any]
+    weigh: Callable[[Any, Fraction], Any] = _unweighted
+
+
+SUM = TotalKind(merge=add, load=_load_number)
+MIN = TotalKind(merge=min, load=_load_number)
+MAX = TotalKind(merge=max, load=_load_number)
+MEAN = TotalKind(merge=add, load=_load_mean, weigh=Mean.times)
+PROBABILITY = TotalKind(
+    merge=add,
+    load=lambda stored: Fraction(_load_number(stored)),
+    weigh=lambda total, weight: total * weight,
 )
-FIRST_TEXTS = Kind(lambda one, other: sorted({*one, *other})[:_MAX_TEXTS], list)
-METRICS = Kind(
-    _merge_metrics,
-    lambda stored: {name: (_mean(mean), _number(most)) for name, (mean, most) in stored},
-    lambda total, weight: {name: (m.times(weight), most) for name, (m, most) in total.items()},
+POWER_SUMS = TotalKind(
+    merge=PowerSums.plus,
+    load=lambda stored: PowerSums(map(_load_number, stored)),
+    weigh=PowerSums.times,
+)
+HISTOGRAM = TotalKind(
+    merge=add,
+    load=lambda stored: Counter({value: _load_number(times) for value, times in stored}),
+    weigh=lambda total, weight: Counter({value: times * weight for value, times in total.items()}),
+)
+FIRST_TEXTS = TotalKind(merge=lambda one, other: sorted({*one, *other})[:_MAX_TEXTS], load=list)
+METRICS = TotalKind(
+    merge=_merge_metrics,
+    load=lambda stored: {
+        name: (_load_mean(mean), _load_number(most)) for name, (mean, most) in stored
+    },
+    weigh=lambda total, weight: {
+        name: (mean.times(weight), most) for name, (mean, most) in total.items()
+    },
 )

@@ -1,9 +1,6 @@
 """Runs and trials: one strategy against one adversary at one budget."""
 
-from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
-from fractions import Fraction
 from math import inf
 from time import monotonic
 from typing import Any
@@ -12,39 +9,39 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lcasim.model.adversary import OVER_BUDGET, Adversary, Case, Verdict
-from lcasim.model.errors import BudgetExceeded, CannotRun, TrialError, user_traceback
-from lcasim.model.oracle import CLOSED, Instance, Oracle
+from lcasim.model.answers import as_judged, for_queries, listed, where_different
+from lcasim.model.counting import TrialCounter, TrialResult
+from lcasim.model.errors import (
+    INTERRUPTIONS,
+    LATEST_REFUSAL,
+    BudgetExceeded,
+    CannotRun,
+)
+from lcasim.model.mistakes import as_verdict, require_case, trial_error
+from lcasim.model.observer import Observer
+from lcasim.model.oracle import CLOSED, Instance
 from lcasim.model.randomness import TrialSeed, root_key
 from lcasim.model.rules import apply_to_all, ask_alone
 from lcasim.model.strategy import traits_of
+from lcasim.model.switches import NO_SWITCHES, Switches, oracle_without_far_probes
 from lcasim.model.tally import Tally
-from lcasim.model.totals import Mean, Metrics
+from lcasim.model.totals import Metrics
 
 #: What a run gives in place of an answer when `BudgetExceeded` escapes it.
 OVERRAN = object()
-_RIGHT, _WRONG = Verdict(True), Verdict(False)
-_CONTRADICTION = Verdict(False, "the same query got two different answers")
+_CONTRADICTION = "the same query got two different answers"
 
 
-@dataclass
-class WholeTrial:
-    """The passes of one whole-solution trial."""
+def never(trial: int) -> bool:
+    return False
 
-    verdicts: list[Verdict]
-    #: The places, among the queries, of those on which the passes differ.
-    differing: NDArray[np.intp]
 
-    @property
-    def overran(self) -> bool:
-        return any(verdict is OVER_BUDGET for verdict in self.verdicts)
-
-    @property
-    def right(self) -> bool:
-        return not len(self.differing) and all(self.verdicts)
+def always(trial: int) -> bool:
+    return True
 
 
 class Simulator:
-    """Plays the trials of one row. Trial t depends on `root` and t, and on nothing else."""
+    """Simulates the trials of one row. Trial t depends on `root` and t, and on nothing else."""
 
     def __init__(
         self,
@@ -53,6 +50,9 @@ class Simulator:
         budget: int,
         root: bytes = root_key(0),
         passes: int = 2,
+        *,
+        switches: Switches = NO_SWITCHES,
+        observer: Observer | None = None,
     ) -> None:
         traits = traits_of(strategy)
         self.adversary = adversary
@@ -62,175 +62,234 @@ class Simulator:
         self.budget = budget
         self.root = root
         self.passes = passes
-        #: Lets a debugger stand between the strategy and each oracle.
-        self.intercept: Callable[[Oracle], Any] | None = None
+        self.switches = switches
+        self.observer = observer
+        #: Given a trial's number, whether the strategy is trusted to keep no state and to have no
+        #: randomness of its own. Then a pass that drew no sample need not be run a second time.
+        self.trusts_strategy: Callable[[int], bool] = never
+        self.passes_skipped = 0
+        #: Whether two passes have ever differed although they drew no sample.
+        self.passes_differed_without_samples = False
         #: The trials that erred in the last call of `play`.
         self.erred: list[int] = []
-        self._runs_by_cost: defaultdict[int, int] = defaultdict(int)
+        # What the runs of the present trial have cost, in order, and what they have recorded.
+        self._costs: list[int] = []
         self._metrics: Metrics = {}
-        self._bits = [0, 0]  # how many verdicts had the value False, and how many True
+
+    # Many trials
 
     def play(self, start: int, stop: int, seconds: float = inf) -> Tally:
-        """Play trials from `start`, until `stop` or until the time is up, and at least one."""
-        return self.play_cases(self._drawn(range(start, stop)), start, seconds)
+        """Simulate trials from `start`, until `stop` or until the time is up, and at least one."""
+        return self.play_cases(self._drawn_cases(range(start, stop)), start, seconds)
 
-    def _drawn(self, trials: range) -> Iterator[tuple[Case, TrialSeed]]:
+    def _drawn_cases(self, trials: range) -> Iterator[tuple[Case, TrialSeed]]:
         for trial in trials:
-            seed = TrialSeed(self.root, trial)
+            seed = self.seed(trial)
             yield self.draw(seed), seed
 
     def play_cases(
         self, cases: Iterable[tuple[Case, TrialSeed]], start: int, seconds: float = inf
     ) -> Tally:
-        """Play these as the trials from `start` on, while the time lasts."""
-        tally, trial, deadline = Tally(), start, monotonic() + seconds
-        play_one = self._play_whole if self.adversary.whole else self._play_few
-        self.erred, self._metrics, self._bits = [], {}, [0, 0]
-        self._runs_by_cost.clear()
+        """Simulate these as the trials from `start` on, while the time lasts."""
+        deadline = monotonic() + seconds
+        counter = TrialCounter(self.adversary, self.budget, start)
+        self.erred = counter.erred
+        case = None
         try:
             for case, seed in cases:
-                if not play_one(case, seed, tally):
-                    self.erred.append(trial)
-                trial += 1
+                counter.count(case, seed, self.run_trial(case, seed))
+                case = None  # an exception from here on belongs to the next trial
                 if monotonic() > deadline:
                     break
-        except CannotRun:
+        except (CannotRun, *INTERRUPTIONS):
             raise
-        except (Exception, SystemExit) as error:
-            message = f"Trial {trial} raised {type(error).__name__}."
-            raise TrialError(message, trial, user_traceback(error)) from error
-        tally.trials, tally.errors = trial - start, len(self.erred)
-        tally.first_error = self.erred[0] if self.erred else None
-        tally.count_costs(self._runs_by_cost)
-        if any(self._bits):
-            tally.include("value_mean", Mean(self._bits[True], sum(self._bits)))
-        if self._metrics:
-            tally.include("metrics", self._metrics)
-        return tally
+        except BaseException as error:
+            raise trial_error(error, counter.next_trial, case) from error
+        return counter.tally()
 
-    def _play_few(self, case: Case, seed: TrialSeed, tally: Tally) -> bool:
-        verdict = self.ask(case, seed)
-        overran = verdict is OVER_BUDGET
-        # Most verdicts say no more than right or wrong, and this is the hottest loop.
-        says_more = verdict.warning or verdict.undecided or verdict.metrics
-        is_bit = type(verdict.value) is bool and verdict.feasible and verdict.opt_low is None
-        if is_bit and not says_more:
-            self._bits[verdict.value is True] += 1  # a spot check's value, added up at the end
-        elif overran or says_more or verdict.value is not None:
-            tally.over_budget += overran
-            tally.count_verdicts([verdict], verdict.right, self.adversary.minimize)
-        return verdict.right
+    # One trial
 
-    def _play_whole(self, case: Case, seed: TrialSeed, tally: Tally) -> bool:
-        trial = self.solve_whole(case, seed)
-        tally.over_budget += trial.overran
-        tally.count_whole(trial.verdicts, Fraction(len(trial.differing), len(case.queries)))
-        tally.count_verdicts(trial.verdicts, trial.right, self.adversary.minimize)
-        return trial.right
+    def seed(self, trial: int) -> TrialSeed:
+        return self.switches.seed(self.root, trial)
 
     def draw(self, seed: TrialSeed) -> Case:
         case = self.adversary.draw(seed.instance())
-        if not isinstance(case, Case):
-            raise TypeError(f"the adversary's draw must return a lcasim.Case, got {case!r}")
-        if not len(case.queries):
-            raise ValueError("the adversary's draw returned a case with no queries")
+        require_case(case)
         return case
 
-    def run(self, instance: Instance, query: Any, seed: TrialSeed, number: int) -> Any:
-        """One run with a new oracle: an answer, a planner's rule (for no query), or `OVERRAN`."""
-        planner = self.is_planner
-        budget = self.budget
-        oracle = instance.oracle_type(
-            instance, None if planner else query, budget, self.access, seed, number
-        )
-        oracle._metrics = self._metrics
-        shown = oracle if self.intercept is None else self.intercept(oracle)
-        try:
-            result = self.strategy(shown) if planner else self.strategy(shown, query)
-        except BudgetExceeded:
-            return OVERRAN
-        finally:
-            oracle._access = CLOSED
-            self._runs_by_cost[budget - oracle._left] += 1
-        if not planner:
-            return self.adversary.answer(result)
-        return result if query is None else ask_alone(result, self.adversary, instance, query)
+    def run_trial(self, case: Case, seed: TrialSeed) -> TrialResult:
+        if self.adversary.whole:
+            return self._solve_whole(case, seed)
+        return self._ask_queries(case, seed)
 
     def ask(self, case: Case, seed: TrialSeed) -> Verdict:
+        return self._ask_queries(case, seed).verdicts[0]
+
+    def _ask_queries(self, case: Case, seed: TrialSeed) -> TrialResult:
         """A trial with a few queries. Each is run even after a fault, so costs stay unbiased."""
+        costs = self._costs = []
+        metrics = self._metrics = {}
+        metrics_of_first_run = metrics
         answers: dict[Any, Any] = {}
-        fault = None
+        verdict = None
         for number, query in enumerate(case.queries):
             answer = self.run(case.instance, query, seed, number)
             if answer is OVERRAN:
-                fault = OVER_BUDGET
-            elif answers.setdefault(query, answer) != answer and fault is None:
-                fault = _CONTRADICTION
-        return _judge(case, answers) if fault is None else fault
+                verdict = OVER_BUDGET
+            elif answers.setdefault(query, answer) != answer and verdict is None:
+                verdict = Verdict(False, _CONTRADICTION, queries=[query])
+            if number == 0:
+                metrics = self._metrics = {}
+        if verdict is None:
+            verdict = self._judge(case, answers)
+        return TrialResult(verdict.right, [verdict], costs, [metrics_of_first_run, metrics])
 
-    def solve_whole(self, case: Case, seed: TrialSeed) -> WholeTrial:
+    def _solve_whole(self, case: Case, seed: TrialSeed) -> TrialResult:
         """A whole-solution trial: independent passes over every query, with one shared seed."""
-        verdicts: list[Verdict] = []
-        first: NDArray[Any] | None = None
-        first_verdict = OVER_BUDGET
         queries = listed(case.queries)
         case = Case(case.instance, queries, case.judge)
+        result = TrialResult(right=False, verdicts=[], costs=[], metrics=[])
         differs = np.zeros(len(queries), dtype=bool)
-        for number in range(self.passes):
-            answers = self.one_pass(case, seed, number)
+        first_answers = None  # of the first pass that stayed within the budget
+        first_verdict = OVER_BUDGET
+        for answers, costs, metrics in self._passes(case, seed):
+            result.costs += costs
+            result.metrics.append(metrics)
             if answers is None:
-                verdicts.append(OVER_BUDGET)
-            elif first is None:
-                first, first_verdict = answers, _judge(case, as_judged(queries, answers))
-                verdicts.append(first_verdict)
-            elif (changed := answers != first).any():
-                differs |= changed.reshape(len(queries), -1).any(axis=1)
-                verdicts.append(_judge(case, as_judged(queries, answers)))
+                verdict = OVER_BUDGET
+            elif first_answers is None:
+                first_answers = answers
+                # The judge gets a copy, since one that changed it would make the passes differ.
+                verdict = first_verdict = self._judge(case, as_judged(queries, answers.copy()))
+            elif answers is first_answers:
+                verdict = first_verdict
+            elif (changed := where_different(answers, first_answers)).any():
+                differs |= changed
+                verdict = self._judge(case, as_judged(queries, answers))
             else:
-                verdicts.append(first_verdict)
-        return WholeTrial(verdicts, np.flatnonzero(differs))
+                verdict = first_verdict
+            result.verdicts.append(verdict)
+        result.differing = np.flatnonzero(differs)
+        result.right = not differs.any() and all(result.verdicts)
+        return result
+
+    def _passes(
+        self, case: Case, seed: TrialSeed
+    ) -> Iterator[tuple[NDArray[Any] | None, list[int], Metrics]]:
+        """The answers, costs and metrics of each pass."""
+        first_answers = self.one_pass(case, seed, 0)
+        first_costs = self._costs
+        first_metrics = self._metrics
+        yield first_answers, first_costs, first_metrics
+        # Passes share all their randomness but their samples.
+        must_repeat = not seed.streams_of_samples and _is_built_in(case.instance)
+        for number in range(1, self.passes):
+            if must_repeat and self.trusts_strategy(seed.trial):
+                self.passes_skipped += 1
+                yield first_answers, first_costs, first_metrics
+                continue
+            answers = self.one_pass(case, seed, number)
+            if must_repeat and not (self._costs == first_costs and _agree(answers, first_answers)):
+                self.passes_differed_without_samples = True
+            yield answers, self._costs, self._metrics
 
     def one_pass(self, case: Case, seed: TrialSeed, number: int) -> NDArray[Any] | None:
         """The answers to all the queries, or None if a run went over its budget."""
-        instance, queries = case.instance, case.queries
+        self._costs = []
+        self._metrics = {}
+        if self.observer:
+            self.observer.pass_started(number)
         if self.is_planner:
-            rule = self.run(instance, None, seed, number)
-            if rule is OVERRAN:
-                return None
-            return apply_to_all(rule, self.adversary, instance, queries, seed.spot_checks())
-        numbered = enumerate(queries, number * len(queries))
+            answers = self._answers_by_rule(case.instance, case.queries, seed, number)
+        else:
+            answers = self._answers_by_runs(case.instance, case.queries, seed, number)
+        if self.observer:
+            self.observer.pass_ended(number, answers)
+        return answers
+
+    def _answers_by_rule(
+        self, instance: Instance, queries: Sequence[Any], seed: TrialSeed, number: int
+    ) -> NDArray[Any] | None:
+        rule = self.run(instance, None, seed, number)
+        if rule is OVERRAN:
+            return None
+        answers = apply_to_all(rule, self.adversary, instance, queries, seed.for_checking_rules())
+        raise_caught_refusal()
+        return answers
+
+    def _answers_by_runs(
+        self, instance: Instance, queries: Sequence[Any], seed: TrialSeed, number: int
+    ) -> NDArray[Any] | None:
+        numbered = enumerate(queries, start=number * len(queries))
         answers = [self.run(instance, query, seed, run) for run, query in numbered]
         if any(answer is OVERRAN for answer in answers):
             return None
-        # In an array of one type, a tuple would become a row, and 1 beside "a" would become "1".
-        return np.array(answers) if _is_counted(queries) else np.fromiter(answers, object)
+        return for_queries(queries, answers)
+
+    def _judge(self, case: Case, answers: Any) -> Verdict:
+        if self.observer:
+            ruling = self.observer.call_judge(case, answers)
+        else:
+            ruling = case.judge(case.instance, answers)
+        return ruling if type(ruling) is Verdict else as_verdict(ruling)
+
+    # One run
+
+    def run(self, instance: Instance, query: Any, seed: TrialSeed, number: int) -> Any:
+        """One run with a new oracle: an answer, a planner's rule (for no query), or `OVERRAN`."""
+        is_planner = self.is_planner
+        oracle_type = instance.oracle_type
+        if self.switches.far_probes is False:
+            oracle_type = oracle_without_far_probes(instance)
+        shown_query = None if is_planner else query
+        oracle = oracle_type(instance, shown_query, self.budget, self.access, seed, number)
+        oracle._metrics = self._metrics
+        LATEST_REFUSAL.error = None
+        try:
+            if self.observer:
+                self.observer.run_started(query, number)
+                arguments = () if is_planner else (query,)
+                answer = self.observer.call_strategy(self.strategy, oracle, arguments)
+            elif is_planner:
+                answer = self.strategy(oracle)
+            else:
+                answer = self.strategy(oracle, query)
+        except BudgetExceeded:
+            answer = OVERRAN
+        finally:
+            oracle._access = CLOSED
+        cost = self.budget - oracle._left
+        self._costs.append(cost)
+        if is_planner and query is not None and answer is not OVERRAN:
+            answer = ask_alone(answer, self.adversary, instance, query)
+        if LATEST_REFUSAL.error is not None:
+            raise_caught_refusal()
+        if not is_planner and answer is not OVERRAN:
+            answer = self.adversary._answer_to(instance, query, answer)
+        if self.observer:
+            self.observer.run_ended(query, answer, cost)
+        return answer
 
 
-def _is_counted(queries: Sequence[Any]) -> bool:
-    return isinstance(queries, range) and queries == range(len(queries))
+def raise_caught_refusal() -> None:
+    """Raise the refusal that a strategy caught since its run began, if it caught one."""
+    refusal = LATEST_REFUSAL.error
+    if refusal is not None:
+        LATEST_REFUSAL.error = None
+        refusal.add_note(
+            "The strategy caught this and went on, so its answer would mean nothing. "
+            "Catch only lcasim.BudgetExceeded."
+        )
+        raise refusal
 
 
-def listed(queries: Any) -> Sequence[Any]:
-    """The queries of a whole solution. The rows of an array, such as edges, become tuples."""
-    if _is_counted(queries):
-        return queries  # type: ignore[no-any-return]
-    if isinstance(queries, np.ndarray):
-        queries = queries.tolist() if queries.ndim == 1 else map(tuple, queries.tolist())
-    each = list(queries)
-    if len(set(each)) < len(each):
-        raise ValueError("a whole-solution case must ask each query once, and this repeats one")
-    return each
+def _is_built_in(instance: Instance) -> bool:
+    """Ours give the same reply each time. A user's instance or oracle may be a noisy one."""
+    kinds = (type(instance), instance.oracle_type)
+    return all(kind.__module__.startswith(("lcasim.", "adversaries.")) for kind in kinds)
 
 
-def as_judged(queries: Sequence[Any], answers: NDArray[Any]) -> Any:
-    """A whole solution as its judge gets it: an array for range(k), and otherwise a dict."""
-    return answers if _is_counted(queries) else dict(zip(queries, answers.tolist(), strict=True))
-
-
-def _judge(case: Case, answers: Any) -> Verdict:
-    ruling: Any = case.judge(case.instance, answers)
-    if isinstance(ruling, Verdict):
-        return ruling
-    if isinstance(ruling, (bool, np.bool_)):
-        return _RIGHT if ruling else _WRONG
-    raise TypeError(f"a judge must return True, False or a lcasim.Verdict, got {ruling!r}")
+def _agree(one: NDArray[Any] | None, other: NDArray[Any] | None) -> bool:
+    if one is None or other is None:
+        return one is other
+    return not where_different(one, other).any()

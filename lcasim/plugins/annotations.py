@@ -22,25 +22,26 @@ def validator(annotation: Any) -> TypeAdapter[Any]:
 
 def whole(value: Any) -> Any:
     """With ints for whole floats such as 1e6, and Python's numbers for NumPy's, at any depth."""
-    if isinstance(value, (list, dict)):
-        return (
-            list(map(whole, value))
-            if isinstance(value, list)
-            else {k: whole(v) for k, v in value.items()}
-        )
+    if isinstance(value, list):
+        return [whole(part) for part in value]
+    if isinstance(value, dict):
+        return {key: whole(part) for key, part in value.items()}
     value = value.item() if isinstance(value, np.generic) else value
     return int(value) if isinstance(value, float) and value.is_integer() else value
 
 
 def _for_configs(annotation: Any) -> Any:
     """The type, with each part read as a config writes it, where pydantic would do otherwise."""
-    origin, parts = get_origin(annotation) or annotation, get_args(annotation)
+    origin = get_origin(annotation) or annotation
+    parts = get_args(annotation)
     if annotation in (int, float):  # or a list could hold "1" and true
         return Annotated[annotation, Strict()]
-    if annotation in (Path, Fraction) or (
-        isinstance(annotation, type) and issubclass(annotation, Enum)
-    ):
-        return Annotated[Any, PlainValidator(partial(_converted, annotation))]
+    if annotation is Path:
+        return Annotated[Any, PlainValidator(_as_path)]
+    if annotation is Fraction:
+        return Annotated[Any, PlainValidator(_as_fraction)]
+    if isinstance(annotation, type) and issubclass(annotation, Enum):
+        return Annotated[Any, PlainValidator(partial(_as_member, annotation))]
     if origin in (abc.Iterable, abc.Iterator, abc.Generator, abc.Collection):
         # pydantic would give an iterator, which is empty after the first run.
         item = validator(parts[0] if parts else Any)
@@ -62,23 +63,27 @@ def _listed(item: TypeAdapter[Any], value: Any, info: ValidationInfo) -> list[An
     ]
 
 
-def _converted(kind: Any, value: Any, info: ValidationInfo) -> Any:
-    if kind is Path and isinstance(value, (str, Path)):
-        return Path(info.context or "") / os.path.expanduser(value)
-    if issubclass(kind, Enum):
-        by_value = (
-            m
-            for m in kind
-            if m.value == value and isinstance(value, bool) == isinstance(m.value, bool)
-        )
-        by_name = (m for m in kind if m is value or m.name == value)
-        for member in (*by_value, *by_name):
-            return member
-        raise ValueError(f"should be one of {', '.join(repr(member.value) for member in kind)}")
-    if kind is Fraction:
+def _as_path(value: Any, info: ValidationInfo) -> Path:
+    if not isinstance(value, (str, Path)):
+        raise ValueError("should be a path")
+    return Path(info.context or "") / os.path.expanduser(value)
+
+
+def _as_fraction(value: Any, info: ValidationInfo) -> Fraction:
+    has_huge_exponent = re.search(r"e[-+]?\d{4}", str(value), re.IGNORECASE)
+    if not has_huge_exponent:
         with suppress(ValueError, ZeroDivisionError):
-            if not re.search(r"e[-+]?\d{4}", str(value), re.IGNORECASE):
-                return Fraction(str(value))  # 0.1 is a tenth, as it was typed
-    raise ValueError(
-        "should be a path" if kind is Path else 'should be a number, or a fraction such as "1/3"'
-    )
+            return Fraction(str(value))  # 0.1 is a tenth, as it was typed
+    raise ValueError('should be a number, or a fraction such as "1/3"')
+
+
+def _as_member(kind: type[Enum], value: Any, info: ValidationInfo) -> Enum:
+    """By its value, or else by its name."""
+    for member in kind:
+        is_same_type = isinstance(value, bool) == isinstance(member.value, bool)  # since 1 == True
+        if member.value == value and is_same_type:
+            return member
+    for member in kind:
+        if member is value or member.name == value:
+            return member
+    raise ValueError(f"should be one of {', '.join(repr(member.value) for member in kind)}")

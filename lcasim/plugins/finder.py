@@ -1,163 +1,35 @@
-"""Find a strategy or an adversary by its name, and set its parameters."""
+"""Find a strategy, an adversary or a problem by its name, and set its parameters."""
 
 import glob
 import os
-import secrets
 import sys
 import warnings
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
-from dataclasses import dataclass, field
+from collections.abc import Mapping
 from enum import Enum
-from functools import cache, cached_property, partial
+from functools import partial
 from importlib import import_module
-from importlib.metadata import EntryPoint, entry_points
 from numbers import Integral
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any, NamedTuple
 
 from lcasim.model.adversary import Adversary
-from lcasim.model.errors import InputError, TrialError, did_you_mean, user_traceback
+from lcasim.model.errors import InputError, WordError, did_you_mean
 from lcasim.model.limits import MAX_N
-from lcasim.model.strategy import bind, traits_of
-from lcasim.plugins import fingerprints, inputs, modules, sources
+from lcasim.model.registry import PluginKind, is_ours, registered
+from lcasim.model.space import Problem, SearchSpace
+from lcasim.model.strategy import bind
+from lcasim.plugins import inputs, sources
 from lcasim.plugins.assigned import constants_that_differ
-from lcasim.plugins.parameters import Parameters, label, shown
-
-Kind = Literal["strategy", "adversary", "problem"]
-_GROUPS = {
-    "strategy": "lcasim.strategies",
-    "adversary": "lcasim.adversaries",
-    "problem": "lcasim.problems",
-}
+from lcasim.plugins.parameters import name_and_params, shown
+from lcasim.plugins.setting import PROBLEM_PREFIX, Plugin, Setting, home_module
+from lcasim.plugins.user_code import users_code
 
 
-@cache
-def registered(kind: Kind) -> dict[str, EntryPoint]:
-    """Registered names. lcasim's own come first, and no other package can replace one."""
-    points = entry_points(group=_GROUPS[kind])
-    found: dict[str, EntryPoint] = {}
-    for point in sorted(points, key=lambda p: (getattr(p.dist, "name", "") != "lcasim", p.name)):
-        found.setdefault(point.name, point)
-    return found
-
-
-@dataclass(eq=False)
-class Plugin:
-    """A strategy or an adversary, before its parameters are set."""
-
-    kind: Kind
-    name: str
-    target: Any
-    #: The user's file that it came from, or else the importable module. Neither, if it was passed.
-    files: list[sources.Source] = field(default_factory=list)
-    module: str = ""
-    is_built_in: bool = False
-    #: What was read while it was loaded.
-    read: inputs.Inputs = field(default_factory=dict)
-
-    @cached_property
-    def parameters(self) -> Parameters:
-        if isinstance(self.target, Adversary):
-            return Parameters(self.name, lambda: None, ())
-        if not callable(self.target):
-            raise InputError(f"{self.name} is a {type(self.target).__name__}, not a {self.kind}")
-        if self.kind != "strategy":
-            return Parameters(self.name, self.target, ())
-        is_planner = traits_of(self.target).is_planner
-        return Parameters(
-            self.name, self.target, ("oracle",) if is_planner else ("oracle", "query")
-        )
-
-    @property
-    def is_named(self) -> bool:
-        return bool(self.files or self.module)
-
-    @cached_property
-    def source_digest(self) -> str:
-        if self.files:
-            return sources.digest_of(self.files)
-        return fingerprints.of_module(self.module or home_module(self.target))
-
-
-def home_module(target: Any) -> str:
-    while isinstance(target, partial):
-        target = target.func
-    return getattr(target, "__module__", None) or ""
-
-
-@dataclass(eq=False)
-class Setting:
-    """A plugin with its parameters set. `made` is the adversary, or the strategy ready to call."""
-
-    plugin: Plugin
-    params: dict[str, Any]
-    shown_params: dict[str, Any]
-    made: Any
-    folder: Path = Path()
-    notices: list[str] = field(default_factory=list)
-    #: What was read while it was made.
-    read: inputs.Inputs = field(default_factory=dict)
-
-    @property
-    def label(self) -> str:
-        return label(self.plugin.name, self.shown_params)
-
-    @cached_property
-    def is_built_in(self) -> bool:
-        """Whether it is all lcasim's own code, which the version covers and the tests check."""
-        return self.plugin.is_built_in and not any(map(callable, self.params.values()))
-
-    @property
-    def code(self) -> list[str]:
-        """The user's files that it runs. All that the caller imported count as one."""
-        return (
-            [] if self.is_built_in else [source.path for source in self.plugin.files] or ["caller"]
-        )
-
-    @cached_property
-    def reach(self) -> fingerprints.Reach:
-        return fingerprints.of_object([self.made, self.params], self.folder)
-
-    @cached_property
-    def imported(self) -> inputs.Inputs:
-        """The local modules that it uses, as they were when they were imported."""
-        return modules.as_imported(self.reach.modules)
-
-    @cached_property
-    def fingerprint(self) -> str:
-        return self._fingerprint(self.reach.digest)
-
-    @cached_property
-    def fingerprint_after_trials(self) -> str:
-        """Only an object of the caller's outlives the sweep, with whatever it has cached."""
-        if self.plugin.files or self.is_built_in or self.reach.digest is None:
-            return self.fingerprint
-        return self._fingerprint(
-            fingerprints.of_object([self.made, self.params], self.folder).digest
-        )
-
-    def _fingerprint(self, state: str | None) -> str:
-        plugin = self.plugin
-        if state is None and (plugin.files or self.is_built_in):  # what they read is observed
-            state = fingerprints.of_object(self.params, self.folder).digest
-        with users_code(f"the fingerprint of {plugin.name}"):
-            data = self.made.fingerprint() if plugin.kind == "adversary" else ""
-        return fingerprints.digest(plugin.source_digest, state or secrets.token_hex(), data)
-
-
-@contextmanager
-def users_code(doing: str) -> Iterator[None]:
-    """Report an exception of the user's code with its traceback, without lcasim's frames."""
-    try:
-        yield
-    except (InputError, TrialError):
-        raise
-    except SyntaxError as error:
-        raise sources.syntax_error(error) from None
-    except (Exception, SystemExit) as error:
-        message = f"{type(error).__name__} was raised by {doing}."
-        raise TrialError(message, traceback=user_traceback(error)) from error
+class _LoadedFile(NamedTuple):
+    #: Empty if the name turned out to be that of an installed module.
+    files: list[sources.Source]
+    module: Any
+    read: inputs.Inputs
 
 
 class Finder:
@@ -166,112 +38,207 @@ class Finder:
     def __init__(self, folder: Path) -> None:
         self.folder = folder
         self.warnings: list[str] = []
-        self._files: dict[str, tuple[list[sources.Source], Any, inputs.Inputs]] = {}
-        self._found: dict[tuple[Kind, object], Plugin] = {}
+        self._loaded: dict[str, _LoadedFile] = {}
+        self._found: dict[tuple[PluginKind, object], Plugin] = {}
 
-    def find(self, kind: Kind, name: Any) -> Plugin:
+    # From a name to a plugin
+
+    def find(self, kind: PluginKind, name: Any) -> Plugin:
+        """`name` is a registered name, "file.py:name", "module:name" or the object itself."""
         key = (kind, name if isinstance(name, str) else id(name))
         if key not in self._found:
             find = self._by_name if isinstance(name, str) else self._passed
             self._found[key] = find(kind, name)
         return self._found[key]
 
-    def _passed(self, kind: Kind, target: Any) -> Plugin:
-        if not (callable(target) or isinstance(target, Adversary)):
+    def _passed(self, kind: PluginKind, target: Any) -> Plugin:
+        if not (callable(target) or isinstance(target, (Adversary, Problem))):
             raise InputError(f"expected the name of the {kind}, but got {target!r}")
-        inner = target.func if isinstance(target, partial) else target
-        name = base = getattr(inner, "__name__", type(inner).__name__)
+        function = target.func if isinstance(target, partial) else target
+        own_name = getattr(function, "__name__", type(function).__name__)
         taken = {plugin.name for plugin in self._found.values()}
-        for number in range(2, len(taken) + 2):
-            if name in taken:
-                name = f"{base} #{number}"
+        name = own_name
+        number = 1
+        while name in taken:
+            number += 1
+            name = f"{own_name} #{number}"
         return Plugin(kind, name, target)
 
-    def _by_name(self, kind: Kind, name: str) -> Plugin:
+    def _by_name(self, kind: PluginKind, name: str) -> Plugin:
         home, colon, attribute = name.rpartition(":")
         if not colon:
             return _load_registered(kind, name)
         if not (home.endswith(".py") or all(part.isidentifier() for part in home.split("."))):
             raise InputError(f"{home!r} is neither a .py file nor the name of a module")
-        if home not in self._files:
+        if home not in self._loaded:
             with inputs.observed() as read:
-                self._files[home] = (*self._load_from_folder(home), read)
-        files, module, read = self._files[home]
-        if files:
-            return Plugin(kind, name, _attribute(module, attribute, home), files=files, read=read)
-        with users_code(f"importing {home}"):
-            try:
-                module = import_module(home)
-            except ModuleNotFoundError as error:
-                if not f"{home}.".startswith(f"{error.name}."):
-                    raise
-                raise InputError(f"no module named {home!r} is installed") from None
-        return Plugin(kind, name, _attribute(module, attribute, home), module=home)
+                files, module = self._load_from_folder(home)
+            self._loaded[home] = _LoadedFile(files, module, read)
+        loaded = self._loaded[home]
+        if loaded.files:
+            target = _attribute(loaded.module, attribute, home)
+            return Plugin(kind, name, target, files=loaded.files, read=loaded.read)
+        return Plugin(kind, name, _attribute(_import_installed(home), attribute, home), module=home)
 
     def _load_from_folder(self, home: str) -> tuple[list[sources.Source], Any]:
         if home.endswith(".py"):
-            path = self.folder / os.path.expanduser(home)
-            if not os.path.isfile(path):
-                nearby = glob.glob("*.py", root_dir=path.parent)
-                advice = did_you_mean(path.name, nearby) if nearby else ""
-                raise InputError(f"there is no file {path}. {advice}".strip())
-            files = sources.read_file(path)
+            files = sources.read_file(self._existing_file(home))
         else:
             files = sources.read_module(home, self.folder)
-        callers = [sys.modules[s.module] for s in files if sources.is_from_disk(s.module)]
+        if not files:
+            return [], None
+        imported_by_caller = [
+            sys.modules[source.module] for source in files if sources.is_from_disk(source.module)
+        ]
         with users_code(f"loading {home}"):
-            module = sources.load(files, afresh=True) if files else None
-        for held in callers:
-            fresh = sys.modules.get(held.__name__)
-            if fresh and (names := constants_that_differ(held, fresh)):
-                self.warnings.append(
-                    f"{home} loads its modules afresh from their files, so in this sweep "
-                    f"{' and '.join(names[:3])} may not have the value that this process gave it. "
-                    "To keep that value, pass the function itself."
-                )
+            module = sources.load(files, afresh=True)
+        for callers_module in imported_by_caller:
+            self._warn_of_lost_values(home, callers_module)
         return files, module
+
+    def _existing_file(self, name: str) -> Path:
+        path = self.folder / os.path.expanduser(name)
+        if not os.path.isfile(path):
+            nearby = glob.glob("*.py", root_dir=path.parent)
+            advice = did_you_mean(path.name, nearby) if nearby else ""
+            raise InputError(f"there is no file {path}. {advice}".strip())
+        return path
+
+    def _warn_of_lost_values(self, home: str, callers_module: Any) -> None:
+        fresh_module = sys.modules.get(callers_module.__name__)
+        if fresh_module and (names := constants_that_differ(callers_module, fresh_module)):
+            self.warnings.append(
+                f"{home} loads its modules afresh from their files, so in this sweep "
+                f"{' and '.join(names[:3])} may not have the value that this process gave it. "
+                "To keep that value, pass the function itself."
+            )
+
+    # From a plugin and its parameters to a setting
 
     def strategy(self, name: Any, params: Mapping[str, Any]) -> Setting:
         plugin = self.find("strategy", name)
         checked = plugin.parameters.checked(params, self.folder)
         preset = plugin.target.keywords if isinstance(plugin.target, partial) else {}
         return Setting(
-            plugin,
-            checked,
-            _shown(preset, params, checked),
-            bind(plugin.target, checked),
-            self.folder,
+            plugin=plugin,
+            params=checked,
+            shown_params=_shown(params, {**preset, **checked}),
+            made=bind(plugin.target, checked),
+            folder=self.folder,
         )
 
     def adversary(self, name: Any, params: Mapping[str, Any]) -> Setting:
         plugin = self.find("adversary", name)
-        checked = plugin.parameters.checked(params, self.folder)
+        own_params, problem = self._split_off_problem(plugin, params)
+        ready_made = {"problem": problem.made} if problem else {}
+        setting = self._construct(plugin, own_params, ready_made)
+        _require_adversary(plugin.name, setting.made)
+        if problem:
+            setting.problem = problem
+            setting.shown_params["problem"] = problem.plugin.name
+            for key, value in problem.shown_params.items():
+                setting.shown_params[PROBLEM_PREFIX + key] = value
+        return setting
+
+    def problem(self, name: Any, params: Mapping[str, Any]) -> Setting:
+        """What is made is a `Problem`, or a `SearchSpace` that stands for one."""
+        plugin = self.find("problem", name)
+        if not _is_or_makes(plugin.target, (Problem, SearchSpace)):
+            raise InputError(
+                f"{plugin.name} is no problem: it must subclass lcasim.GraphProblem or "
+                "lcasim.SearchSpace"
+            )
+        return self._construct(plugin, params, {})
+
+    def _construct(
+        self, plugin: Plugin, params: Mapping[str, Any], ready_made: Mapping[str, Any]
+    ) -> Setting:
+        checked = plugin.parameters.checked(params, self.folder, ready_made)
         with warnings.catch_warnings(record=True) as caught, inputs.observed() as read:
             warnings.simplefilter("always", UserWarning)
-            made = _construct(plugin, checked)
-        notices = [str(entry.message) for entry in caught if entry.category is UserWarning]
+            with users_code(f"the constructor of {plugin.name}"):
+                try:
+                    made = plugin.target if plugin.is_instance else plugin.target(**checked)
+                except ValueError as error:
+                    raise InputError(f"{plugin.name}: {error}") from None
         return Setting(
-            plugin, checked, _shown({}, params, checked), made, self.folder, notices, read
+            plugin=plugin,
+            params=checked,
+            shown_params=_shown(params, checked),
+            made=made,
+            folder=self.folder,
+            notices=[str(entry.message) for entry in caught if entry.category is UserWarning],
+            read=read,
         )
 
+    # An adversary's parameter `problem`
 
-def _shown(
-    preset: Mapping[str, Any], given: Mapping[str, Any], checked: Mapping[str, Any]
-) -> dict[str, Any]:
+    def problem_named_in(self, adversary: Plugin, params: Mapping[str, Any]) -> Plugin | None:
+        """The problem that the parameter `problem` names, unless it means something else there."""
+        if "problem" not in adversary.parameters.named or "problem" not in params:
+            return None
+        name, _ = name_and_params(params["problem"])
+        if _is_or_makes(name, Problem):
+            return self.find("problem", name)
+        if not isinstance(name, str):
+            return None
+        takes_problem = getattr(adversary.target, "_takes_problem", False)
+        is_reference = ".py:" in name or (takes_problem and ":" in name)
+        if not (is_reference or name in registered("problem")):
+            return None
+        plugin = self.find("problem", name)
+        if _is_or_makes(plugin.target, Problem):
+            return plugin
+        if takes_problem:
+            raise WordError(f"{name} is no subclass of lcasim.GraphProblem", name)
+        return None
+
+    def _split_off_problem(
+        self, adversary: Plugin, params: Mapping[str, Any]
+    ) -> tuple[dict[str, Any], Setting | None]:
+        """The adversary's own parameters, and its problem.
+
+        The problem's parameters may stand in a table with its name, have the prefix "problem.", or
+        (where there is no table) stand among the adversary's.
+        """
+        plugin = self.problem_named_in(adversary, params)
+        if plugin is None:
+            return dict(params), None
+        name, for_problem = name_and_params(params["problem"])
+        is_table = isinstance(params["problem"], Mapping)
+        own_params = {}
+        for key, value in params.items():
+            is_only_problems = key in plugin.parameters.named.keys() - adversary.parameters.named
+            if key.startswith(PROBLEM_PREFIX) or (is_only_problems and not is_table):
+                for_problem[key.removeprefix(PROBLEM_PREFIX)] = value
+            elif key != "problem":
+                own_params[key] = value
+        if plugin.is_built_in and not for_problem:  # an adversary expects those as plain names
+            return own_params | {"problem": name}, None
+        return own_params, self.problem(name, for_problem)
+
+
+def _is_or_makes(target: Any, kinds: type | tuple[type, ...]) -> bool:
+    return issubclass(target if isinstance(target, type) else type(target), kinds)
+
+
+def _shown(given: Mapping[str, Any], checked: Mapping[str, Any]) -> dict[str, Any]:
     """Paths are shown as they were given, so that results do not depend on the folder."""
-    as_given = {key: given[key] for key, value in checked.items() if _was_text(value)}
-    return shown({**preset, **checked, **as_given})
+    as_given = {key: given[key] for key in given if _was_text(checked[key])}
+    return shown({**checked, **as_given})
 
 
 def _was_text(value: Any) -> bool:
-    if isinstance(value, (list, tuple, set, frozenset, dict)):
-        return any(map(_was_text, value.values() if isinstance(value, dict) else value))
+    if isinstance(value, dict):
+        return any(map(_was_text, value.values()))
+    if isinstance(value, (list, tuple, set, frozenset)):
+        return any(map(_was_text, value))
     return isinstance(value, (Path, Enum))
 
 
-def _load_registered(kind: Kind, name: str) -> Plugin:
+def _load_registered(kind: PluginKind, name: str) -> Plugin:
     if name not in registered(kind):
-        other: Kind = "adversary" if kind == "strategy" else "strategy"
+        other: PluginKind = "adversary" if kind == "strategy" else "strategy"
         advice = did_you_mean(name, registered(kind))
         if name.endswith(".py"):
             advice = f"Name what is in the file too, as in '{name}:name'."
@@ -280,42 +247,40 @@ def _load_registered(kind: Kind, name: str) -> Plugin:
         raise InputError(f"unknown {kind} {name!r}. {advice}")
     point = registered(kind)[name]
     try:
-        is_ours = getattr(point.dist, "name", "") == "lcasim"
-        return Plugin(kind, name, point.load(), module=point.module, is_built_in=is_ours)
+        return Plugin(kind, name, point.load(), module=point.module, is_built_in=is_ours(point))
     except (Exception, SystemExit) as error:
         raise InputError(
             f"the plug-in {name!r} ({point.value}) is broken: {type(error).__name__}: {error}"
         ) from None
 
 
+def _import_installed(name: str) -> Any:
+    with users_code(f"importing {name}"):
+        try:
+            return import_module(name)
+        except ModuleNotFoundError as error:
+            is_about_this_module = f"{name}.".startswith(f"{error.name}.")
+            if not is_about_this_module:
+                raise
+            raise InputError(f"no module named {name!r} is installed") from None
+
+
 def _attribute(module: Any, name: str, home: str) -> Any:
     if not hasattr(module, name):
-        own = [key for key, v in vars(module).items() if home_module(v) == module.__name__]
-        raise InputError(
-            f"{home} has no {name!r}. {did_you_mean(name, own) if own else ''}".strip()
-        )
+        own = [key for key, value in vars(module).items() if home_module(value) == module.__name__]
+        advice = did_you_mean(name, own) if own else ""
+        raise InputError(f"{home} has no {name!r}. {advice}".strip())
     return getattr(module, name)
 
 
-def _construct(plugin: Plugin, params: Mapping[str, Any]) -> Adversary:
-    made = plugin.target
+def _require_adversary(name: str, made: Any) -> None:
     if not isinstance(made, Adversary):
-        make: Callable[..., Any] = made
-        with users_code(f"the constructor of {plugin.name}"):
-            try:
-                made = make(**params)
-            except ValueError as error:
-                raise InputError(f"{plugin.name}: {error}") from None
-    if not isinstance(made, Adversary):
-        raise InputError(f"{plugin.name} must give a lcasim.Adversary, not a {type(made).__name__}")
+        raise InputError(f"{name} must give a lcasim.Adversary, not a {type(made).__name__}")
     if type(made).draw is Adversary.draw:
-        raise InputError(f"{plugin.name} has no method draw(self, rng)")
+        raise InputError(f"{name} has no method draw(self, rng)")
     n = getattr(made, "n", None)
     if not isinstance(n, Integral) or not 1 <= int(n) <= MAX_N:
-        raise InputError(
-            f"{plugin.name} must set self.n to an int from 1 to 10^18, but it is {n!r}"
-        )
-    return made
+        raise InputError(f"{name} must set self.n to an int from 1 to 10^18, but it is {n!r}")
 
 
 def make_adversary(name: Any, params: Mapping[str, Any]) -> Adversary:

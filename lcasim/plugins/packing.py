@@ -13,19 +13,21 @@ from typing import Any
 import cloudpickle
 
 from lcasim.model.errors import InputError
+from lcasim.model.space import Problem
 from lcasim.plugins import fingerprints, modules, sources
 from lcasim.plugins.assigned import Assigned, assign, assigned_in
-from lcasim.plugins.finder import Setting, home_module
+from lcasim.plugins.setting import Setting, home_module
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Packed:
     name: str
-    files: list[sources.Source]
-    #: An installed module that it needs, and the digest that the module must have there.
-    module: str
-    module_digest: str
+    #: The user's files: those of the setting itself, and then those of its problem.
+    file_groups: list[list[sources.Source]]
+    #: The installed modules that it needs, each with the digest that it must have there.
+    module_digests: dict[str, str]
     pickled: bytes
+    #: Values that the caller has assigned in the modules that it uses.
     assigned: Assigned
 
     @property
@@ -33,62 +35,80 @@ class Packed:
         return len(self.pickled) + sum(len(value) for _, value in self.assigned.values())
 
     def open(self) -> Any:
-        if self.files:
-            sources.load(self.files)
+        for files in self.file_groups:
+            sources.load(files)
         assign(self.assigned)
         try:
-            if self.module:
-                import_module(self.module)
+            for module in self.module_digests:
+                import_module(module)
             made = pickle.loads(self.pickled)
         except (ImportError, AttributeError) as error:
             raise InputError(
                 f"a worker cannot load {self.name}: {error}. Install it there, or name it as "
                 "file.py:name, which is sent to the workers."
             ) from None
-        if self.module and fingerprints.of_module(self.module) != self.module_digest:
-            raise InputError(f"a worker has other code in the module {self.module} than the driver")
+        for module, digest in self.module_digests.items():
+            if fingerprints.of_module(module) != digest:
+                raise InputError(f"a worker has other code in the module {module} than the driver")
         return made.construct() if isinstance(made, _Recipe) else made
 
 
 @dataclass
 class _Recipe:
+    """Sent in place of an adversary that cannot be pickled."""
+
     construct: Callable[[], Any]
 
 
 def pack(setting: Setting) -> Packed:
+    plugins = [part.plugin for part in setting.parts]
+    # The modules of a user's file are loaded afresh there, and a passed object's go by value.
+    sent = {source.module for plugin in plugins for source in plugin.files}
+    sent |= _modules_sent_by_value(setting)
+    callers_modules = filter(modules.is_callers, setting.reach.modules - sent)
+    return Packed(
+        name=setting.plugin.name,
+        file_groups=[plugin.files for plugin in plugins if plugin.files],
+        module_digests={one.module: one.source_digest for one in plugins if one.module},
+        pickled=_pickle_made_or_recipe(setting),
+        assigned=assigned_in(callers_modules, partial(pickle_for, setting)),
+    )
+
+
+def _pickle_made_or_recipe(setting: Setting) -> bytes:
     plugin = setting.plugin
     candidates = [setting.made]
-    if plugin.kind == "adversary" and setting.made is not plugin.target:
+    if plugin.kind == "adversary" and not plugin.is_instance:
         candidates.append(_Recipe(partial(plugin.target, **setting.params)))
     for candidate in candidates:
         try:
-            pickled = pickle_for(setting, candidate)
+            return pickle_for(setting, candidate)
         except Exception as error:
             cause = error
-            continue
-        digest = plugin.source_digest if plugin.module else ""
-        # The home of a passed object goes by value, and a file's modules are loaded afresh.
-        sent = {source.module for source in plugin.files}
-        sent |= set() if plugin.is_named else {home_module(plugin.target)}
-        callers = filter(modules.is_callers, setting.reach.modules - sent)
-        assigned = assigned_in(callers, partial(pickle_for, setting))
-        return Packed(plugin.name, plugin.files, plugin.module, digest, pickled, assigned)
     raise InputError(
         f"{plugin.name} cannot be sent to another process ({cause}). "
         "Put it in a file, and name it as file.py:name."
     )
 
 
+def _modules_sent_by_value(setting: Setting) -> set[str]:
+    """A worker may be unable to import the script or test that defines an object passed to us."""
+    passed = [part.plugin.target for part in setting.parts if not part.plugin.is_named]
+    if not setting.plugin.is_named:  # as in WholeGraph(graph, DominatingSet())
+        attributes = getattr(setting.made, "__dict__", {}).values()
+        passed += [value for value in attributes if isinstance(value, Problem)]
+    return set(map(home_module, passed))
+
+
 def pickle_for(setting: Setting, thing: Any) -> bytes:
     """Something of this setting's, for a process that has opened the setting or is about to."""
-    # A worker may be unable to import the script or test that defines an object passed to us.
-    home = "" if setting.plugin.is_named else home_module(setting.plugin.target)
     stream = io.BytesIO()
     with ExitStack() as undo:
-        is_registered = home in cloudpickle.list_registry_pickle_by_value()
-        if home in sys.modules and modules.is_local(home) and not is_registered:
-            cloudpickle.register_pickle_by_value(sys.modules[home])
-            undo.callback(cloudpickle.unregister_pickle_by_value, sys.modules[home])
+        registered_already = cloudpickle.list_registry_pickle_by_value()
+        for name in _modules_sent_by_value(setting) - registered_already:
+            if name in sys.modules and modules.is_local(name):
+                cloudpickle.register_pickle_by_value(sys.modules[name])
+                undo.callback(cloudpickle.unregister_pickle_by_value, sys.modules[name])
         _Pickler(stream).dump(thing)
     return stream.getvalue()
 

@@ -5,15 +5,13 @@ import json
 import math
 import os
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from functools import cached_property, partial
 from pathlib import Path
 from typing import Any, get_args
 
 import numpy as np
-from pydantic import (
-    TypeAdapter,
-    ValidationError,
-)
+from pydantic import TypeAdapter, ValidationError
 
 from lcasim.model.errors import InputError, WordError, did_you_mean
 from lcasim.plugins.annotations import validator, whole
@@ -41,53 +39,66 @@ class Parameters:
         self.takes_any = any(p.kind is p.VAR_KEYWORD for p in rest)
         self.named = {p.name: p for p in rest if p.kind not in (p.VAR_KEYWORD, p.VAR_POSITIONAL)}
 
-    def checked(self, given: Mapping[str, Any], folder: Path) -> dict[str, Any]:
-        """The values as the target wants them: 1e6 as an int, a path joined to `folder`."""
+    def checked(
+        self, given: Mapping[str, Any], folder: Path, ready_made: Mapping[str, Any] | None = None
+    ) -> dict[str, Any]:
+        """The values as the target wants them: 1e6 as an int, a path joined to `folder`.
+
+        Those that are `ready_made` are passed on as they are.
+        """
+        values = dict(ready_made or {})
         for key in given:
             if key not in self.named and not self.takes_any:
                 advice = did_you_mean(key, self.named)
                 raise WordError(f"{self.owner} has no parameter {key!r}. {advice}", key)
         for key, parameter in self.named.items():
-            if parameter.default is _EMPTY and key not in given:
+            if parameter.default is _EMPTY and key not in given and key not in values:
                 raise InputError(f"{self.owner} needs the parameter {key!r}")
-        return {key: self._value(key, given[key], folder) for key in sorted(given)}
+        for key in sorted(given):
+            values[key] = self._converted(key, given[key], folder)
+        return values
 
     def is_default(self, key: str, value: Any) -> bool:
         default = self.named[key].default if key in self.named else _EMPTY
         return isinstance(value, (str, int, float, type(None))) and bool(value == default)
 
-    def _value(self, key: str, value: Any, folder: Path) -> Any:
+    def _converted(self, key: str, value: Any, folder: Path) -> Any:
         if isinstance(value, np.generic):
             value = value.item()
         if isinstance(value, float) and not math.isfinite(value):
             raise WordError(f"{self.owner}: {key} is {value}, but must be a finite number", key)
-        parameter = self.named.get(key)
-        annotation = _EMPTY if parameter is None else parameter.annotation
-        is_path = Path in (annotation, *get_args(annotation))
-        if isinstance(value, (str, Path)) and (is_path or (key == "path" and annotation is _EMPTY)):
+        if isinstance(value, (str, Path)) and self._is_path(key):
             return folder / os.path.expanduser(value)
-        if key not in self._validators:
-            default = None if parameter is None else parameter.default
-            if isinstance(value, str) and isinstance(default, bool):  # "false" would be true
-                fault_text = f"{key} is the text {value!r}, but should be true or false, unquoted"
-                raise WordError(f"{self.owner}: {fault_text}", key)
-            return (
-                whole(value)
-                if np.isscalar(value) and (key == "n" or type(default) is int)
-                else value
-            )
+        if key in self._validators:
+            return self._by_annotation(key, value, folder)
+        return self._by_default(key, value)
+
+    def _is_path(self, key: str) -> bool:
+        annotation = self.named[key].annotation if key in self.named else _EMPTY
+        if annotation is _EMPTY:
+            return key == "path"
+        return Path in (annotation, *get_args(annotation))
+
+    def _by_annotation(self, key: str, value: Any, folder: Path) -> Any:
         # TOML has no tuples or sets, so a list may stand for one.
         strict = None if isinstance(value, (list, dict)) else True
         validate = partial(self._validators[key].validate_python, strict=strict, context=folder)
-        try:
+        with suppress(ValidationError):
             return validate(value)
-        except ValidationError:
-            try:
-                return validate(whole(value))
-            except ValidationError as error:
-                raise WordError(
-                    f"{self.owner}: {describe_fault(key, error.errors()[0])}", key
-                ) from None
+        try:
+            return validate(whole(value))
+        except ValidationError as error:
+            fault = describe_fault(key, error.errors()[0])
+            raise WordError(f"{self.owner}: {fault}", key) from None
+
+    def _by_default(self, key: str, value: Any) -> Any:
+        """With no annotation, the type of the default is all there is to go by."""
+        default = self.named[key].default if key in self.named else None
+        if isinstance(value, str) and isinstance(default, bool):  # "false" would be true
+            fault = f"{key} is the text {value!r}, but should be true or false, unquoted"
+            raise WordError(f"{self.owner}: {fault}", key)
+        wants_int = key == "n" or type(default) is int
+        return whole(value) if wants_int and np.isscalar(value) else value
 
     @cached_property
     def _validators(self) -> dict[str, TypeAdapter[Any]]:
@@ -107,13 +118,24 @@ def describe_fault(key: str, fault: Mapping[str, Any]) -> str:
     if fault["type"] == "too_short":
         return f"{key} is empty"
     demand = fault["msg"].replace("Input should", "should").removeprefix("Value error, ")
-    verb = "holds" if any(type(step) is int for step in fault["loc"]) else "is"
-    sentence = f"{key} {verb} {value!r}, but {'it ' * (verb == 'holds')}{demand}."
+    is_inside_list = any(type(step) is int for step in fault["loc"])
+    if is_inside_list:
+        sentence = f"{key} holds {value!r}, but it {demand}."
+    else:
+        sentence = f"{key} is {value!r}, but {demand}."
     if fault["type"] == "literal_error":
         choices = fault["ctx"]["expected"].replace(" or ", ", ").replace("'", "").split(", ")
         if (advice := did_you_mean(value, choices)).startswith("Did"):
             return f"{sentence} {advice}"
     return sentence
+
+
+def name_and_params(entry: Any) -> tuple[Any, dict[str, Any]]:
+    """A strategy, an adversary or a problem is given alone, or in a table with its parameters."""
+    if not isinstance(entry, Mapping):
+        return entry, {}
+    params = dict(entry)
+    return params.pop("name", None), params
 
 
 def label(name: str, params: Mapping[str, Any]) -> str:
@@ -136,11 +158,9 @@ def shown(params: Mapping[str, Any]) -> dict[str, Any]:
             return value.item()
         if isinstance(value, (set, frozenset)):
             return sorted(value, key=repr)
-        has_plain_text = type(value).__module__.split(".")[0] in (
-            "fractions",
-            "pathlib",
-            "datetime",
-        )
-        return str(value) if has_plain_text else getattr(value, "__name__", type(value).__name__)
+        if type(value).__module__.split(".")[0] in ("fractions", "pathlib", "datetime"):
+            return str(value)
+        return getattr(value, "__name__", type(value).__name__)
 
-    return dict(sorted(json.loads(json.dumps(params, default=fallback, skipkeys=True)).items()))
+    as_json = json.loads(json.dumps(params, default=fallback, skipkeys=True))
+    return dict(sorted(as_json.items()))

@@ -2,29 +2,64 @@
 
 import json
 
-from lcasim.model.tally import Tally
 from lcasim.record.schema import ExperimentRecord, Point, Series, SettingRecord, SweepRecord
 from lcasim.record.views import Row, Sheet
 
 PAIRING_COLUMNS = (
-    *("experiment", "adversary", "adversary_params", "strategy", "strategy_params", "access", "n"),
+    "experiment",
+    "adversary",
+    "adversary_params",
+    "strategy",
+    "strategy_params",
+    "access",
+    "n",
 )
-_COMPARED = ("only_strategy", "only_baseline", "difference", "diff_low", "diff_high", "verdict")
-_COMPARISON_COLUMNS = (*PAIRING_COLUMNS, "passes", "budget", "baseline", "trials", *_COMPARED)
-
-
-def _result_columns() -> tuple[str, ...]:
-    columns = [*PAIRING_COLUMNS, "budget", *Tally().cells(), "warnings"]
-    for name, after in (
-        ("errors", "error_rate ci_low ci_high ci_method floor"),
-        ("cost_max", "passes"),
-    ):
-        place = columns.index(name) + 1
-        columns[place:place] = after.split()
-    return tuple(columns)
-
-
-RESULT_COLUMNS = _result_columns()
+SWITCH_COLUMNS = ("far_probes", "independence")
+#: A new column goes at the end, so that the others keep their positions.
+RESULT_COLUMNS = (
+    *PAIRING_COLUMNS,
+    "budget",
+    "trials",
+    "errors",
+    "error_rate",
+    "ci_low",
+    "ci_high",
+    "ci_method",
+    "floor",
+    "over_budget",
+    "cost_mean",
+    "cost_max",
+    "passes",
+    "infeasible",
+    "inconsistent",
+    "disagreement",
+    "opt_low",
+    "opt_high",
+    "undecided",
+    "ratio_mean",
+    "ratio_min",
+    "value_mean",
+    "error_exact",
+    "warnings",
+    "expected_ratio",
+    *SWITCH_COLUMNS,
+    "seed_bits",
+    "cost_worst_mean",
+)
+_COMPARISON_COLUMNS = (
+    *PAIRING_COLUMNS,
+    "passes",
+    "budget",
+    "baseline",
+    "trials",
+    "only_strategy",
+    "only_baseline",
+    "difference",
+    "diff_low",
+    "diff_high",
+    "verdict",
+    *SWITCH_COLUMNS,
+)
 
 
 def pairing_cells(experiment: ExperimentRecord, setting: SettingRecord, series: Series) -> Row:
@@ -37,6 +72,8 @@ def pairing_cells(experiment: ExperimentRecord, setting: SettingRecord, series: 
         "access": "+".join(series.access),
         "n": setting.n,
         "passes": series.passes,
+        "far_probes": series.far_probes,
+        "independence": series.independence,
     }
 
 

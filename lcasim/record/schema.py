@@ -9,6 +9,7 @@ from typing import Annotated, Any
 
 from pydantic import BaseModel, Field, PlainSerializer, PlainValidator
 
+from lcasim.model.switches import Switches
 from lcasim.model.tally import Tally
 from lcasim.plugins.parameters import label
 from lcasim.record import migration
@@ -81,6 +82,9 @@ class Series(BaseModel):
     access: list[str]
     passes: int | None  # for whole solutions
     passes_vary: bool
+    #: The switches of the model, where the experiment gives them.
+    far_probes: bool | None = None
+    independence: int | None = None
     bound_by_floor: bool
     key: str  # of its blocks in the store
     points: list[Point] = Field(default_factory=list)
@@ -95,7 +99,8 @@ class Series(BaseModel):
     @property
     def label(self) -> str:
         passes = {"passes": self.passes} if self.passes_vary else {}
-        return label(self.strategy, self.params | passes)
+        switches = Switches(self.far_probes, self.independence).given()
+        return label(self.strategy, self.params | passes | switches)
 
 
 class SettingRecord(BaseModel):

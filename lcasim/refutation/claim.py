@@ -1,7 +1,7 @@
 """The claim under test, and its checks before any trial."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from pathlib import Path
 from typing import Any
@@ -9,13 +9,17 @@ from typing import Any
 import numpy as np
 
 from lcasim.config.budgets import parse_budget
-from lcasim.model.errors import InputError, did_you_mean
+from lcasim.config.words import route_words
+from lcasim.model.errors import InputError
 from lcasim.model.limits import MAX_N
-from lcasim.model.space import SearchSpace
+from lcasim.model.space import Problem
 from lcasim.model.strategy import traits_of
+from lcasim.model.switches import Switches
 from lcasim.plugins.annotations import whole
-from lcasim.plugins.finder import Finder, Setting, users_code
-from lcasim.plugins.parameters import shown
+from lcasim.plugins.finder import Finder
+from lcasim.plugins.parameters import name_and_params, shown
+from lcasim.plugins.setting import Plugin, Setting
+from lcasim.plugins.user_code import users_code
 
 
 @dataclass(frozen=True)
@@ -27,45 +31,56 @@ class Claim:
     n: int
     budget: int
     level: float
+    switches: Switches
 
 
 def make_space(finder: Finder, name: Any, params: Mapping[str, Any]) -> Setting:
+    """The problem as a setting whose `made` is its search space."""
     plugin = finder.find("problem", name)
-    if not (isinstance(plugin.target, type) and issubclass(plugin.target, SearchSpace)):
-        raise InputError(f"{plugin.name} is no problem: it must subclass lcasim.SearchSpace")
-    checked = plugin.parameters.checked(params, finder.folder)
-    with users_code(f"the constructor of {plugin.name}"):
-        try:
-            return Setting(plugin, checked, shown(checked), plugin.target(**checked))
-        except ValueError as error:
-            raise InputError(f"{plugin.name}: {error}") from None
+    promise = {key: params[key] for key in _promise_keys(plugin) if key in params}
+    takes = plugin.parameters.named
+    own_params = {key: value for key, value in params.items() if key not in promise or key in takes}
+    setting = finder.problem(name, own_params)
+    if not isinstance(setting.made, Problem):
+        return setting
+    with users_code(plugin.name):
+        space = setting.made._search_space(**promise)
+    params = setting.params | promise
+    return replace(setting, made=space, params=params, shown_params=shown(params))
 
 
-def read_claim(strategy: Any, problem: Any, budget: Any, level: Any, params: Any) -> Claim:
-    """A parameter goes to whichever takes it. Where both do, "strategy.KEY" is the strategy's."""
-    finder, params = Finder(Path.cwd()), dict(params)
-    n = whole(params.pop("n", 50))
+def _promise_keys(problem: Plugin) -> tuple[str, ...]:
+    return getattr(problem.target, "_promise_keys", ())
+
+
+def read_claim(strategy: Any, problem: Any, budget: Any, level: Any, words: Any) -> Claim:
+    finder = Finder(Path.cwd())
+    words = dict(words)
+    n = whole(words.pop("n", 50))
     if isinstance(n, bool) or not isinstance(n, (int, np.integer)) or not 1 <= n <= MAX_N:
         raise InputError(f"n is {n!r}, but must be a whole number from 1 to 10^18")
-    for_strategy = dict(strategy) if isinstance(strategy, Mapping) else {"name": strategy}
-    name = for_strategy.pop("name", None)
-    its = finder.find("strategy", name).parameters
-    theirs = finder.find("problem", problem).parameters
-    for_space = {"n": n} if "n" in theirs.named else {}
-    for key, value in params.items():
-        if key in theirs.named:
-            for_space[key] = value
-        elif key.startswith("strategy.") or key in its.named or its.takes_any:
-            for_strategy[key.removeprefix("strategy.")] = value
-        else:
-            advice = did_you_mean(key, {"n", *its.named, *theirs.named})
-            raise InputError(f"neither {its.owner} nor {theirs.owner} takes {key!r}. {advice}")
-    setting, space = finder.strategy(name, for_strategy), make_space(finder, problem, for_space)
+    strategy_name, strategy_params = name_and_params(strategy)
+    problem_name, problem_params = name_and_params(problem)
+    strategy_plugin = finder.find("strategy", strategy_name)
+    problem_plugin = finder.find("problem", problem_name)
+    promise_keys = _promise_keys(problem_plugin)
+    routed = route_words(words, strategy_plugin, problem_plugin, more_keys=promise_keys)
+    problem_params |= routed.opponent
+    if "n" in problem_plugin.parameters.named:
+        problem_params["n"] = n
+    for key in promise_keys:  # a strategy may rely on the promise
+        if key in problem_params and key in strategy_plugin.parameters.named:
+            strategy_params.setdefault(key, problem_params[key])
+    setting = finder.strategy(strategy_name, strategy_params | routed.strategy)
+    space = make_space(finder, problem_name, problem_params)
     with users_code(space.plugin.name):
         posed = space.made.adversary(space.made.draw(np.random.default_rng(0), min(n, 8))).problem
     if (solves := traits_of(setting.made).problems) and posed and posed not in solves:
-        raise InputError(f"{its.owner} is for {' or '.join(sorted(solves))}, not {posed}")
-    return Claim(setting, space, int(n), parse_budget(budget, int(n)), _level(level))
+        raise InputError(
+            f"{strategy_plugin.name} is for {' or '.join(sorted(solves))}, not {posed}"
+        )
+    budget = parse_budget(budget, int(n))
+    return Claim(setting, space, int(n), budget, _level(level), routed.switches)
 
 
 def _level(written: Any) -> float:

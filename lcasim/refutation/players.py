@@ -5,23 +5,25 @@ import os
 import signal
 import threading
 from collections.abc import Iterator
-from concurrent.futures import BrokenExecutor, Future
+from concurrent.futures import Future
 from contextlib import contextmanager, redirect_stdout
 from math import inf
 from time import process_time
 from typing import Any
 
-from lcasim.plugins.finder import users_code
+from lcasim.model.errors import Cancelled
 from lcasim.plugins.packing import Packed, pack
+from lcasim.plugins.user_code import users_code
 from lcasim.refutation.claim import Claim
 from lcasim.refutation.playing import Score, Task, Trials, place_of
-from lcasim.sweep.workers import Backend, interrupts_held, new_process
+from lcasim.sweep.pool import ProcessPool, WorkerDied, usable_cores
+from lcasim.sweep.workers import Backend
 
 _TICKS = 20  # in one `patience`
 _MOST_JOBS = 8  # a round of the search has too few tasks for more
 
 
-class _Stalled(BaseException):
+class _Stalled(Cancelled):
     """A strategy's `except Exception` lets it through."""
 
 
@@ -100,13 +102,11 @@ class Players:
     """Gives the scores of tasks in their order, however many processes play them."""
 
     def __init__(self, claim: Claim, backend: Backend, patience: float) -> None:
-        from loky import cpu_count
-
         self._here = _Player(claim.space.made, claim.strategy.made, claim.budget, patience)
-        self._pools: dict[int, Any] = {}
+        self._pool = ProcessPool()
         self._jobs = 0
         if not (backend.in_process and backend.jobs == 1):
-            self._jobs = min(backend.jobs or cpu_count(), _MOST_JOBS)
+            self._jobs = min(backend.jobs or usable_cores(), _MOST_JOBS)
             self._setup = pack(claim.space), pack(claim.strategy), claim.budget, patience
 
     def play(self, tasks: list[Task]) -> Iterator[Score]:
@@ -116,12 +116,11 @@ class Players:
             return
         size = -(-len(tasks) // self._jobs) or 1
         shares = [tasks[start : start + size] for start in range(0, len(tasks), size)]
-        futures = [self._submit(job, share) for job, share in enumerate(shares)]
-        for job, (share, future) in enumerate(zip(shares, futures, strict=True)):
+        futures = [self._submit(share) for share in shares]
+        for share, future in zip(shares, futures, strict=True):
             try:
                 yield from future.result()
-            except BrokenExecutor:
-                self._retire(job)
+            except WorkerDied:
                 if len(share) == 1:
                     reason = "a run ended its process, or could not be stopped"
                     yield Score(share[0].candidate, set_aside=reason, stalled=True)
@@ -129,19 +128,8 @@ class Players:
                 for task in share:  # singly, to find the one to blame
                     yield from self.play([task])
 
-    def _submit(self, job: int, tasks: list[Task]) -> "Future[list[Score]]":
-        if job not in self._pools:
-            self._pools[job] = new_process()
-        try:
-            with interrupts_held():
-                return self._pools[job].submit(_play_in_worker, self._setup, tasks)  # type: ignore[no-any-return]
-        except BrokenExecutor:  # it was killed while idle
-            self._retire(job)
-            return self._submit(job, tasks)
-
-    def _retire(self, job: int) -> None:
-        self._pools.pop(job).shutdown(wait=True, kill_workers=True)
+    def _submit(self, tasks: list[Task]) -> "Future[list[Score]]":
+        return self._pool.submit(_play_in_worker, self._setup, tasks)
 
     def close(self) -> None:
-        for job in list(self._pools):
-            self._retire(job)
+        self._pool.close()

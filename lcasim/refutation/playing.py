@@ -10,17 +10,19 @@ from traceback import extract_tb
 from typing import Any
 
 import numpy as np
-from numpy.random import Generator
 
-from lcasim.audit import passive
+from lcasim.audit.strategy import strategy_fault
 from lcasim.model.adversary import Case, Verdict
-from lcasim.model.errors import CannotRun, TrialError, user_traceback
-from lcasim.model.oracle import Instance
+from lcasim.model.answers import listed
+from lcasim.model.errors import INTERRUPTIONS, CannotRun, TrialError, user_traceback
+from lcasim.model.mistakes import as_verdict
+from lcasim.model.observer import Observer
+from lcasim.model.oracle import Oracle
 from lcasim.model.randomness import TrialSeed
 from lcasim.model.space import SearchSpace
-from lcasim.model.trial import OVERRAN, Simulator, listed
-from lcasim.plugins.finder import users_code
+from lcasim.model.trial import OVERRAN, Simulator
 from lcasim.plugins.inputs import is_local_path
+from lcasim.plugins.user_code import users_code
 
 # Work is counted, and never timed, so that a seed repeats. A probe or a hash counts 2.
 _TRIAL_WORK, _RUN_WORK, _PLAN_WORK, _MOST_CALL_WORK = 400, 20, 3000, 100_000
@@ -74,34 +76,11 @@ class Score:
         self.note_signals(more.signals)
 
 
-class _Seed(TrialSeed):
-    """Notices whether the adversary or the strategy used any randomness."""
-
-    was_read = has_samples = False
-    hashes = 0
-
-    def instance(self) -> Generator:
-        self._given = super().instance()
-        return self._given
-
-    def _derived(self, purpose: bytes) -> bytes:
-        self.was_read = True
-        self.has_samples |= purpose.startswith(b"samples")
-        return super()._derived(purpose)
-
-    def hash_one(self, index: int, label: str) -> float:
-        self.hashes += 1
-        return super().hash_one(index, label)
-
-    def was_used(self) -> bool:
-        return self.was_read or self._given.random() != super().instance().random()
-
-
 class _Overran(Exception):
     """It ends the trial, whose other runs could not save it."""
 
 
-class Trials(Simulator):
+class Trials(Observer):
     """The trials of one task. `beat` is called before every run, as a sign of life."""
 
     def __init__(
@@ -110,85 +89,87 @@ class Trials(Simulator):
         with users_code("the search space"):
             adversary = space.adversary(json.loads(task.candidate))
             self.score = Score(task.candidate, int(adversary.n), signals=[0])
-        super().__init__(adversary, strategy, budget, task.root, task.passes)
+        self._row = Simulator(adversary, strategy, budget, task.root, task.passes, observer=self)
         self._space, self._task, self._beat = space, task, beat
 
     def play_task(self) -> None:
-        score, task = self.score, self._task
+        score, task, row = self.score, self._task, self._row
         try:
-            if reason := self.adversary.refuses(self.access):
+            if reason := row.adversary.refuses(row.access):
                 raise CannotRun(reason)
             if task.audit:
-                score.fault = passive.strategy_fault(self, range(4), 0.05) or ""
+                score.fault = strategy_fault(row, range(4), 0.05) or ""
             for trial in task.trials:
                 self._work_limit = score.work + task.most_work
                 score.work += _TRIAL_WORK
-                if failure := self._failure(seed := _Seed(self.root, trial)):
+                if failure := self._failure(seed := row.seed(trial)):
                     score.failures[failure[0]] += 1
                     score.examples.setdefault(*failure)
                 score.trials += 1
-                score.work += 2 * seed.hashes
-                score.has_samples |= seed.has_samples
-                score.is_fixed = not seed.was_used()
+                score.work += 2 * seed.hashes_computed
+                score.has_samples |= seed.streams_of_samples > 0
+                score.is_fixed = not (seed.strategy_was_random or seed.adversary_was_random)
                 if score.is_fixed and not task.is_confirmation:
                     break
         except (CannotRun, MemoryError) as error:
             score.set_aside = str(error) or "it ran out of memory"
 
-    def run(self, instance: Instance, query: Any, seed: TrialSeed, number: int) -> Any:
+    def run_started(self, query: Any, number: int) -> None:
         self._beat()
-        self._query, score = query, self.score
-        self._runs_by_cost.clear()
+        self._query = query
+
+    def call_strategy(
+        self, strategy: Callable[..., Any], oracle: Oracle, arguments: tuple[Any, ...]
+    ) -> Any:
+        score, row = self.score, self._row
         try:
-            answer = super().run(instance, query, seed, number)
+            return strategy(oracle, *arguments)
         finally:
-            cost = max(self._runs_by_cost, default=0)
+            cost = oracle.budget - oracle.remaining
             score.signals[0] = max(score.signals[0], cost)
             # Samples come in bulk, at a price that stops growing near n.
-            work = min(2 * cost, instance.n // 3 if "sample" in self.access else _MOST_CALL_WORK)
-            score.work += work + (_PLAN_WORK if self.is_planner else _RUN_WORK)
+            work = min(2 * cost, oracle.n // 3 if "sample" in row.access else _MOST_CALL_WORK)
+            score.work += work + (_PLAN_WORK if row.is_planner else _RUN_WORK)
+
+    def run_ended(self, query: Any, answer: Any, cost: int) -> None:
         if answer is OVERRAN:
             raise _Overran
-        if score.work > self._work_limit:
+        if self.score.work > self._work_limit:
             raise CannotRun(TOO_COSTLY)
-        return answer
+
+    def call_judge(self, case: Case, answers: Any) -> Verdict:
+        self._beat(is_judging=True)
+        try:
+            verdict = as_verdict(case.judge(case.instance, answers))
+            closeness = self._space.closeness(case.instance, answers)
+            self.score.note_signals([0, *map(float, closeness)])
+        except (CannotRun, MemoryError):
+            raise
+        except Exception as error:  # no failure of the strategy's
+            raise TrialError("The search space raised.", 0, user_traceback(error)) from error
+        if not verdict:
+            self._wrong.append((verdict.reason or "the judge ruled against it") + _told(answers))
+        return verdict
 
     def _failure(self, seed: TrialSeed) -> tuple[str, str] | None:
         """The kind of failure and its story, if the trial fails."""
+        row = self._row
         with users_code("the search space's adversary"):
-            case = self.draw(seed)
-            queries = listed(case.queries) if self.adversary.whole else case.queries
-        wrong: list[str] = []
-
-        def judge(instance: Any, answers: Any) -> Verdict:
-            self._beat(is_judging=True)
-            try:
-                ruling = case.judge(instance, answers)
-                verdict = ruling if isinstance(ruling, Verdict) else Verdict(ruling)
-                self.score.note_signals([0, *map(float, self._space.closeness(instance, answers))])
-            except (CannotRun, MemoryError):
-                raise
-            except Exception as error:  # no failure of the strategy's
-                raise TrialError("The search space raised.", 0, user_traceback(error)) from error
-            if not verdict:
-                wrong.append((verdict.reason or "the judge ruled against it") + _told(answers))
-            return verdict
-
-        self._query, watched = None, Case(case.instance, queries, judge)
+            case = row.draw(seed)
+            queries = listed(case.queries) if row.adversary.whole else case.queries
+        self._wrong: list[str] = []
+        self._query = None
         try:
-            if self.adversary.whole:
-                right = self.solve_whole(watched, seed).right
-            else:
-                right = self.ask(watched, seed).right
+            right = row.run_trial(Case(case.instance, queries, case.judge), seed).right
         except _Overran:
-            return "over budget", f"{self._run_name()} went over its budget of {self.budget:,}"
-        except (CannotRun, MemoryError, TrialError):
+            return "over budget", f"{self._run_name()} went over its budget of {row.budget:,}"
+        except (CannotRun, MemoryError, TrialError, *INTERRUPTIONS):
             raise
-        except (Exception, SystemExit) as error:
+        except BaseException as error:
             raised = f"{self._run_name()} raised {type(error).__name__}{place_of(error)}"
             return "exception", f"{raised}: {error}".removesuffix(": ")
-        if wrong:
-            return "wrong", wrong[0]
+        if self._wrong:
+            return "wrong", self._wrong[0]
         return None if right else ("inconsistent", "two runs gave one query different answers")
 
     def _run_name(self) -> str:

@@ -13,7 +13,7 @@ from typing import Any
 from tqdm import tqdm
 
 from lcasim.model.errors import InputError
-from lcasim.plugins.finder import users_code
+from lcasim.plugins.user_code import users_code
 from lcasim.refutation import saved
 from lcasim.refutation.claim import Claim
 from lcasim.refutation.players import Players

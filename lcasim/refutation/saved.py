@@ -15,7 +15,9 @@ from lcasim.files.atomic import write_atomically
 from lcasim.model.adversary import Adversary, Case
 from lcasim.model.errors import InputError
 from lcasim.plugins import modules
-from lcasim.plugins.finder import Finder, Setting, home_module, users_code
+from lcasim.plugins.finder import Finder
+from lcasim.plugins.setting import Setting, home_module
+from lcasim.plugins.user_code import users_code
 from lcasim.refutation.claim import Claim, make_space
 
 WORST = "lcasim.refutation:Worst"
@@ -48,6 +50,8 @@ class Worst(Adversary):
         self._posed: Adversary = space.made.adversary(candidate)
         self._digest = space.plugin.source_digest
         for name in ("n", "problem", "whole", "minimize", "note", "answer", "choices", "refuses"):
+            setattr(self, name, getattr(self._posed, name))
+        for name in ("_answer_to", "_choices_for", "_takes_bools", "_describe_answer"):
             setattr(self, name, getattr(self._posed, name))
 
     def draw(self, rng: Generator) -> Case:

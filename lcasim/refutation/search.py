@@ -17,7 +17,7 @@ from lcasim.model.errors import InputError
 from lcasim.model.randomness import root_key, stream
 from lcasim.model.space import SearchSpace, pick
 from lcasim.model.strategy import traits_of
-from lcasim.plugins.finder import users_code
+from lcasim.plugins.user_code import users_code
 from lcasim.refutation.claim import Claim
 from lcasim.refutation.players import Players
 from lcasim.refutation.playing import TOO_COSTLY, Score, Task
@@ -228,8 +228,13 @@ class Search:
     def _simpler(self, score: Score, start: int) -> Iterator[Score]:
         self._work += start * _OFFER_WORK / 10  # those passed over are made too
         with users_code("the search space"):
-            offers = self._space.simpler(json.loads(score.candidate))
-            yield from map(self._score_of, islice(offers, start, None))
+            offers = islice(self._space.simpler(json.loads(score.candidate)), start, None)
+        while True:
+            with users_code("the search space"):
+                offer = next(map(self._score_of, offers), None)
+            if offer is None:
+                return
+            yield offer
 
     def _still_errs(self, score: Score, n: int, most_trials: int) -> bool:
         while self._is_open(score) and score.trials < most_trials and not self._is_suspect(score):

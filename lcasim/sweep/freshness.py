@@ -26,10 +26,11 @@ from dataclasses import asdict, dataclass, field
 from functools import cache
 from pathlib import Path, PurePath
 
-from lcasim.config.plan import Pairing
+from lcasim.config.pairing import Pairing
 from lcasim.plugins import fingerprints
 from lcasim.plugins.contents import MISSING, digest_of_path
 from lcasim.plugins.inputs import LAST_READ, WRITTEN, Inputs
+from lcasim.plugins.setting import CALLERS_CODE
 from lcasim.sweep.store import Store
 
 # A stored path starts with this in place of the config's folder, so that a project can be moved.
@@ -37,7 +38,6 @@ _CONFIG_FOLDER = "<config>/"
 # No file has this digest, so a version that lists it for a file is never reused.
 _NEVER_MATCHES = "unknown"
 # Among the files of a strategy's or an adversary's code, this marks an object that was passed in.
-_CALLERS_CODE = "caller"
 _MOST_PAIRINGS_IN_A_NOTICE = 12
 _MOST_FILES_IN_A_NOTICE = 4
 
@@ -121,7 +121,7 @@ class Freshness:
 
         # The caller's objects outlive a sweep, so they may still hold a changed file's old content.
         same_code = [version for version in outdated if pairing.key in version.keys]
-        if same_code and _CALLERS_CODE in (*pairing.adversary.code, *pairing.strategy.code):
+        if same_code and CALLERS_CODE in (*pairing.adversary.code, *pairing.strategy.code):
             self._files_to_reread[self.name(pairing)] = self._changed_files(same_code[-1])
 
     def name(self, pairing: Pairing) -> str:
@@ -289,7 +289,7 @@ def _cached_values(pairing: Pairing) -> dict[str, str]:
     """Only the caller can have assigned to a cached property. Other objects are made afresh."""
     digests = {}
     for role, setting in (("adversary", pairing.adversary), ("strategy", pairing.strategy)):
-        if _CALLERS_CODE in setting.code:
+        if CALLERS_CODE in setting.code:
             for place, digest in setting.reach.cached_values().items():
                 digests[f"{role}.{place}"] = digest
     return digests

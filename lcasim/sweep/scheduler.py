@@ -1,30 +1,33 @@
-"""Play the trials that tasks ask for, in blocks, and only those that are not stored.
+"""Simulate the trials that tasks ask for, in blocks, and only those that are not stored.
 
-A task is a generator. It yields a `TrialRequest`, and is sent the tally of exactly those trials. So
-what a task decides never depends on how the trials were split, or on who played them.
+A task is a generator, such as one row or one search for a threshold. It yields a `TrialRequest`,
+and is sent the tally of exactly those trials. So what a task decides never depends on how the
+trials were split into blocks, or on which worker ran them.
 """
 
 import secrets
 from collections import Counter, deque
 from collections.abc import Callable, Generator, Iterable, Iterator
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-from lcasim.config.plan import Pairing
+from lcasim.config.pairing import Pairing
 from lcasim.model.errors import CannotRun, InputError, TrialError
 from lcasim.model.tally import Tally
-from lcasim.sweep.blocks import Block, BlockResult, WorkerDied
+from lcasim.sweep.block import Audit, Block, BlockOutcome, BlockResult
 from lcasim.sweep.freshness import Freshness
-from lcasim.sweep.playing import Audit, Played
-from lcasim.sweep.store import Store
-from lcasim.sweep.workers import Workers
+from lcasim.sweep.pool import WorkerDied
+from lcasim.sweep.store import Store, exact_name
+from lcasim.sweep.workers_base import Workers
 
 _FIRST_BLOCK_SECONDS = 0.2  # short, since a row is shared out only once its speed is known
 _BLOCK_SECONDS = 1.0
-_REPLAY_SECONDS = 0.05
+_REPEAT_SECONDS = 0.05  # for the first trials of each stored row
 _POLL_SECONDS = 0.2
-_MAX_DEATHS = 3
-_DIFFERENT = "Stored trials went differently when replayed, though no file is known to have changed"
+_MAX_DEATHS = 3  # of workers, on one block
+_DID_NOT_REPEAT = (
+    "Stored trials went differently when simulated again, though no file is known to have changed"
+)
 
 
 @dataclass(frozen=True)
@@ -40,41 +43,50 @@ Task = Generator[TrialRequest, Tally, None]
 
 
 class Unfinished(Exception):
-    """Thrown into a task whose trials will not all be played. It has those before the first gap."""
+    """Thrown into a task whose trials will not all be simulated. It has those before the gap."""
 
     def __init__(self, tally: Tally) -> None:
         self.tally = tally
 
 
 class RowFailed(Exception):
+    """A user's code raised, which ends the sweep."""
+
     def __init__(self, request: TrialRequest, error: TrialError) -> None:
-        self.request, self.error = request, error
+        self.request = request
+        self.error = error
 
 
 @dataclass(eq=False)
 class _OpenRequest:
-    """A request that is being met: the tally so far, and the trials that no worker has yet."""
+    """A request that is being met."""
 
     task: Task
     request: TrialRequest
+    #: Of the trials that are done.
     tally: Tally
-    gaps: deque[range]
+    #: The trials that no worker has been given yet.
+    unassigned: deque[range]
     trials_per_second: float | None = None
 
-    def next_block(self) -> tuple[range, float]:
-        gap = self.gaps.popleft()
+    def assign_block(self) -> tuple[range, float]:
+        """The trials of the next block, and the seconds after which its worker may stop."""
+        trials = self.unassigned.popleft()
         if self.request.exact:  # cases are listed in order, so workers cannot share them out
-            return gap, _BLOCK_SECONDS
+            return trials, _BLOCK_SECONDS
         if self.trials_per_second is None:
-            return gap, _FIRST_BLOCK_SECONDS
+            return trials, _FIRST_BLOCK_SECONDS
         size = max(1, int(self.trials_per_second * _BLOCK_SECONDS))
-        if gap[size:]:
-            self.gaps.appendleft(gap[size:])
-        return gap[:size], 2 * _BLOCK_SECONDS
+        self.give_back(trials[size:])
+        return trials[:size], 2 * _BLOCK_SECONDS
+
+    def give_back(self, trials: range) -> None:
+        if trials:
+            self.unassigned.appendleft(trials)
 
 
 class Scheduler:
-    """`report` is told how many tasks have ended, and how many trials have been played."""
+    """`report` is told how many tasks have ended, and how many trials have been simulated."""
 
     def __init__(
         self,
@@ -84,165 +96,208 @@ class Scheduler:
         audit_seconds: float,
         report: Callable[[int, int], None],
     ) -> None:
-        self._store, self._freshness, self._workers = store, freshness, workers
-        self._audit_seconds, self._report = audit_seconds, report
-        self._id = secrets.token_hex(8)
-        self._open: list[_OpenRequest] = []
-        self._out: dict[int, _OpenRequest] = {}  # by the id of the block
-        self._deaths: Counter[tuple[TrialRequest, int]] = Counter()
-        self._ended = self.played = 0
+        self._store = store
+        self._freshness = freshness
+        self._workers = workers
+        self._audit_seconds = audit_seconds
+        self._report = report
+        self._sweep_id = secrets.token_hex(8)
+        self._open_requests: list[_OpenRequest] = []  # oldest first
+        self._running: dict[int, _OpenRequest] = {}  # by the id of the block
+        self._deaths: Counter[tuple[TrialRequest, int]] = Counter()  # by the block's first trial
+        self._tasks_ended = 0
+        self.trials_simulated = 0
+
+    # Running tasks
 
     def run(self, tasks: Iterable[Task]) -> None:
         waiting = iter(tasks)
-        self._hand_out(waiting)
-        while self._out:
+        self._fill_slots(waiting)
+        while self._running:
             self._store.commit()
             if ended := self._workers.collect(_POLL_SECONDS):
                 self._receive(*ended)
-            self._hand_out(waiting)
+            self._fill_slots(waiting)
 
-    def _hand_out(self, waiting: Iterator[Task]) -> None:
-        """Fill the free slots, oldest request first, so that workers keep to their instances."""
-        while len(self._out) < self._workers.slots:
-            if oldest := next((entry for entry in self._open if entry.gaps), None):
-                mode = "exact" if oldest.request.exact else "sampled"
-                block = self._block(oldest.request, *oldest.next_block(), mode)
-                self._out[id(block)] = oldest
+    def _fill_slots(self, waiting: Iterator[Task]) -> None:
+        """The oldest request comes first, so that workers keep to the instances that they hold."""
+        while not self._running or len(self._running) < self._workers.slots:
+            oldest = next((entry for entry in self._open_requests if entry.unassigned), None)
+            if oldest:
+                block = self._block(oldest.request, *oldest.assign_block())
+                self._running[id(block)] = oldest
                 self._workers.submit(block)
             elif task := next(waiting, None):
-                self._open += self._resume(task, None)
+                if opened := self._advance(task, None):
+                    self._open_requests.append(opened)
             else:
                 return
 
-    def _resume(self, task: Task, reply: Tally | CannotRun | None) -> list[_OpenRequest]:
+    def _advance(self, task: Task, reply: Tally | CannotRun | None) -> _OpenRequest | None:
         """Answer a task from the store, until it ends or asks for trials that are not there."""
-        while request := _step(task, reply):
-            reply, gaps = self._store.cover(self._name(request), request.budget, request.trials)
-            if gaps:
-                return [_OpenRequest(task, request, reply, deque(gaps))]
-        self._ended += 1
-        self._report(self._ended, self.played)
-        return []
+        while request := _next_request(task, reply):
+            name = self._stored_name(request)
+            reply, missing = self._store.stored_trials(name, request.budget, request.trials)
+            if missing:
+                return _OpenRequest(task, request, tally=reply, unassigned=deque(missing))
+        self._tasks_ended += 1
+        self._report(self._tasks_ended, self.trials_simulated)
+        return None
 
-    def _receive(self, block: Block, result: BlockResult) -> None:
-        entry = self._out.pop(id(block))
-        if entry not in self._open:  # another of its blocks could not run
+    def _receive(self, block: Block, outcome: BlockOutcome) -> None:
+        entry = self._running.pop(id(block))
+        if entry not in self._open_requests:  # another of its blocks could not run
             return
-        if isinstance(result, CannotRun):
-            return self._answer(entry, result)
-        done = (
-            self._keep(entry, result)
-            if isinstance(result, Played)
-            else self._fail(entry, block, result)
-        )
-        if block.trials[done:]:
-            entry.gaps.appendleft(block.trials[done:])
-        if entry.tally.trials == len(entry.request.trials):
-            self._answer(entry, entry.tally)
+        if isinstance(outcome, CannotRun):
+            self._close(entry, outcome)
+        elif isinstance(outcome, WorkerDied):
+            self._count_death(entry.request, block, outcome)
+            entry.give_back(block.trials)
+        elif isinstance(outcome, TrialError):
+            raise RowFailed(entry.request, outcome)
+        elif isinstance(outcome, BaseException):
+            raise outcome
+        else:
+            self._keep(entry, outcome)
+            entry.give_back(block.trials[outcome.tally.trials :])
+            if entry.tally.trials == len(entry.request.trials):
+                self._close(entry, entry.tally)
 
-    def _answer(self, entry: _OpenRequest, reply: Tally | CannotRun) -> None:
-        place = self._open.index(entry)
-        self._open[place : place + 1] = self._resume(entry.task, reply)
+    def _close(self, entry: _OpenRequest, reply: Tally | CannotRun) -> None:
+        """Reply to the task. Its next request, if it has one, takes the place of this one."""
+        place = self._open_requests.index(entry)
+        if following := self._advance(entry.task, reply):
+            self._open_requests[place] = following
+        else:
+            del self._open_requests[place]
 
-    def _keep(self, entry: _OpenRequest, played: Played) -> int:
+    def _keep(self, entry: _OpenRequest, result: BlockResult) -> None:
         request = entry.request
         try:
-            entry.tally += played.tally
+            entry.tally += result.tally
         except InputError as error:  # its blocks have too many metrics between them
-            raise RowFailed(request, TrialError(f"{error}", played.start)) from None
-        self._freshness.note_read(request.pairing, played.inputs)
-        self._store.add(self._name(request), request.budget, played)
-        entry.trials_per_second = played.tally.trials / max(played.seconds, 1e-6)
-        self.played += played.tally.trials
-        self._report(self._ended, self.played)
-        return played.tally.trials
+            raise RowFailed(request, TrialError(str(error), result.start)) from None
+        self._freshness.note_read(request.pairing, result.inputs)
+        self._store.add(self._stored_name(request), request.budget, result)
+        entry.trials_per_second = result.tally.trials / max(result.seconds, 1e-6)
+        self.trials_simulated += result.tally.trials
+        self._report(self._tasks_ended, self.trials_simulated)
 
-    def _fail(self, entry: _OpenRequest, block: Block, error: BaseException) -> int:
-        """End the sweep, unless a worker died that deserves another try."""
-        request, start = entry.request, block.trials.start
-        if isinstance(error, WorkerDied):
-            self._deaths[request, start] += error.times
-            if (deaths := self._deaths[request, start]) < _MAX_DEATHS:
-                return 0
-            error = TrialError(
-                f"A worker died each of the {deaths} times that it played the trials from {start} "
+    def _count_death(self, request: TrialRequest, block: Block, death: WorkerDied) -> None:
+        """The machine may be to blame, so a block gets a few tries before it ends the sweep."""
+        start = block.trials.start
+        self._deaths[request, start] += death.times
+        deaths = self._deaths[request, start]
+        if deaths >= _MAX_DEATHS:
+            message = (
+                f"A worker died each of the {deaths} times that it ran the trials from {start} "
                 "on. The strategy or the adversary may crash the interpreter, call os._exit, or "
-                "run out of memory. What was stored is kept.",
-                start,
+                "run out of memory. What was stored is kept."
             )
-        raise RowFailed(request, error) if isinstance(error, TrialError) else error
+            raise RowFailed(request, TrialError(message, start))
 
-    def _block(self, request: TrialRequest, trials: range, seconds: float, mode: str) -> Block:
-        pairing, key_of = request.pairing, self._workers.key_of
-        adversary, strategy = pairing.adversary, pairing.strategy
-        audit = Audit(not strategy.is_built_in, not adversary.is_built_in, self._audit_seconds)
+    def _block(self, request: TrialRequest, trials: range, seconds: float) -> Block:
+        pairing = request.pairing
+        audit = Audit(
+            strategy=not pairing.strategy.is_built_in,
+            adversary=not pairing.adversary.is_built_in,
+            seconds=self._audit_seconds,
+        )
         return Block(
-            *(key_of(adversary), key_of(strategy), pairing.root, pairing.passes, request.budget),
-            *(trials, seconds, mode, audit, (self._id, *adversary.code, *strategy.code)),
+            adversary_key=self._workers.key_of(pairing.adversary),
+            strategy_key=self._workers.key_of(pairing.strategy),
+            root=pairing.root,
+            passes=pairing.passes,
+            switches=pairing.switches,
+            budget=request.budget,
+            trials=trials,
+            seconds=seconds,
+            mode="exact" if request.exact else "sampled",
+            audit=audit,
+            sweep_id=self._sweep_id,
+            source_files=(*pairing.adversary.code, *pairing.strategy.code),
         )
 
-    def _name(self, request: TrialRequest) -> str:
-        return self._freshness.name(request.pairing) + "/exact" * request.exact
+    def _stored_name(self, request: TrialRequest) -> str:
+        name = self._freshness.name(request.pairing)
+        return exact_name(name) if request.exact else name
 
-    def replay_stored(self, rows: Iterable[tuple[Pairing, list[int]]]) -> None:
-        """The last guard, for what no hook can see: a few stored trials must go the same again.
+    # Stored rows
+
+    def discard_rows_that_changed(self, rows: Iterable[tuple[Pairing, list[int]]]) -> None:
+        """The last guard, for changes that no digest shows: simulate each stored row's first
+        trials again, and discard the pairing if they go differently.
 
         Each pairing comes with its budgets, or with none for all that are stored.
         """
-        waiting = deque(
-            (
-                TrialRequest(pairing, budget, range(len(signatures))),
-                self._freshness.name(pairing),
-                signatures,
-            )
-            for pairing, budgets in rows
-            for budget, signatures in self._store.signatures(self._freshness.name(pairing)).items()
-            if budget in budgets or not budgets
-        )
-        out: dict[int, tuple[TrialRequest, str, list[str]]] = {}
-        while waiting or out:
-            while waiting and len(out) < self._workers.slots:
-                request, name, _ = entry = waiting.popleft()
-                if name == self._name(request):  # or another of its rows has failed already
-                    block = self._block(request, request.trials, _REPLAY_SECONDS, "signed")
-                    out[id(block)] = entry
-                    self._workers.submit(block)
-            if out and (ended := self._workers.collect(_POLL_SECONDS)):
-                self._compare(*out.pop(id(ended[0])), ended[1])
+        waiting = deque(self._repeat_blocks(rows))
+        running: dict[int, Pairing] = {}
+        while waiting or running:
+            while waiting and (not running or len(running) < self._workers.slots):
+                pairing, block = waiting.popleft()
+                if self._freshness.is_stored(pairing):  # unless another of its rows has changed
+                    running[id(block)] = pairing
+                    self._submit_repeat(pairing, block)
+            if running and (ended := self._workers.collect(_POLL_SECONDS)):
+                block, outcome = ended
+                self._keep_or_discard(running.pop(id(block)), outcome)
 
-    def _compare(
-        self, request: TrialRequest, name: str, stored: list[str], again: BlockResult
-    ) -> None:
-        if isinstance(again, InputError):
-            raise again
-        same = isinstance(again, Played) and again.signatures == stored[: len(again.signatures)]
+    def _repeat_blocks(
+        self, rows: Iterable[tuple[Pairing, list[int]]]
+    ) -> Iterator[tuple[Pairing, Block]]:
+        for pairing, budgets in rows:
+            stored = self._store.signatures(self._freshness.name(pairing))
+            for budget, signatures in stored.items():
+                if budget in budgets or not budgets:
+                    request = TrialRequest(pairing, budget, range(len(signatures)))
+                    block = self._block(request, request.trials, _REPEAT_SECONDS)
+                    yield pairing, replace(block, mode="repeat", stored_signatures=(*signatures,))
+
+    def _submit_repeat(self, pairing: Pairing, block: Block) -> None:
+        # Starting a worker takes longer than these few trials. But an object of the caller's must
+        # stay as it is, and a worker on another machine may see other files.
+        if self._workers.share_the_disk and not pairing.has_callers_code:
+            self._workers.submit_here(block)
+        else:
+            self._workers.submit(block)
+
+    def _keep_or_discard(self, pairing: Pairing, outcome: BlockOutcome) -> None:
+        if isinstance(outcome, InputError):
+            raise outcome
+        if not self._freshness.is_stored(pairing):
+            return
         if (
-            same
-            and isinstance(again, Played)
-            and self._freshness.agrees(request.pairing, again.inputs)
+            isinstance(outcome, BlockResult)
+            and outcome.has_repeated
+            and self._freshness.agrees(pairing, outcome.inputs)
         ):
-            self._freshness.note_read(request.pairing, again.inputs)
-        elif name == self._name(request):
-            self._freshness.discard(request.pairing, _DIFFERENT)
+            self._freshness.note_read(pairing, outcome.inputs)
+        else:
+            self._freshness.discard(pairing, _DID_NOT_REPEAT)
 
-    def recall(self, tasks: Iterable[Task]) -> None:
-        """Take each task as far as the stored trials allow, playing none."""
+    def answer_from_store(self, tasks: Iterable[Task]) -> None:
+        """Take each task as far as the stored trials allow, and simulate none."""
         for task in tasks:
             reply: Tally | Unfinished | None = None
             with suppress(Unfinished):
-                while request := _step(task, reply):
-                    name = self._name(request)
-                    tally, gaps = self._store.cover(name, request.budget, request.trials, True)
-                    reply = Unfinished(tally) if gaps else tally
+                while request := _next_request(task, reply):
+                    tally, missing = self._store.stored_trials(
+                        self._stored_name(request), request.budget, request.trials, stop_at_gap=True
+                    )
+                    reply = Unfinished(tally) if missing else tally
 
     def erred(self, request: TrialRequest) -> int | None:
-        return self._store.erred(self._name(request), request.budget, request.trials)
+        """Bit k says whether the request's trial k erred. It is None unless all are stored."""
+        return self._store.erred(self._stored_name(request), request.budget, request.trials)
 
 
-def _step(task: Task, reply: Tally | Exception | None) -> TrialRequest | None:
-    """The task's next request, or None if it has ended."""
-    with suppress(StopIteration):
+def _next_request(task: Task, reply: Tally | Exception | None) -> TrialRequest | None:
+    """Reply to the task's last request, and get its next one, or None if it has ended."""
+    try:
+        if reply is None:
+            return next(task)
         if isinstance(reply, Exception):
             return task.throw(reply)
-        return next(task) if reply is None else task.send(reply)
-    return None
+        return task.send(reply)
+    except StopIteration:
+        return None

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from types import TracebackType
-from typing import Any
+from typing import Any, NamedTuple
 
 from filelock import FileLock, Timeout
 
@@ -17,7 +17,7 @@ from lcasim.model.errors import InputError
 from lcasim.model.tally import Tally
 from lcasim.record import migration
 from lcasim.record.schema import SweepRecord
-from lcasim.sweep.playing import Played
+from lcasim.sweep.block import BlockResult
 
 FORMAT_VERSION = 2
 STORE_NAME = "tallies.sqlite"
@@ -36,9 +36,22 @@ COMMIT;
 _COMMIT_SECONDS = 0.2  # blocks that end within this time share one write to the disk
 
 
+def exact_name(name: str) -> str:
+    """Where the cases of a pairing's exact rows are kept, apart from its sampled trials."""
+    return f"{name}/exact"
+
+
 def _checksum(*values: object) -> int:
     """SQLite checks its own structure, but would not notice a changed digit in a tally."""
     return zlib.crc32(json.dumps(values, default=repr).encode())
+
+
+class _StoredBlock(NamedTuple):
+    budget: int
+    start: int
+    stop: int
+    #: The columns of its tally, with "erred" and perhaps "signatures" beside them.
+    content: dict[str, Any]
 
 
 class Store:
@@ -51,13 +64,7 @@ class Store:
             if folder and for_run:
                 held.enter_context(_locked(folder))
             elif self.path and not self.path.is_file():
-                below = [
-                    str(path.parent) for path in sorted(self.path.parent.glob(f"*/{STORE_NAME}"))
-                ]
-                advice = f". Did you mean {' or '.join(below[:3])}?" if below else ""
-                raise InputError(
-                    f"{folder} holds no results of lcasim: it has no {STORE_NAME}{advice}"
-                )
+                raise _no_store_in(self.path.parent)
             with self._explained():
                 # SQLite would read a relative path that starts with "file:" as a URI.
                 self._db = sqlite3.connect(self.path.absolute() if self.path else "", timeout=60)
@@ -75,14 +82,9 @@ class Store:
             self.commit(now=True)
 
     def _require_format(self, for_run: bool) -> None:
-        (application,), (version,), (tables,) = (
-            self._db.execute(query).fetchone()
-            for query in (
-                "PRAGMA application_id",
-                "PRAGMA user_version",
-                "SELECT count(*) FROM sqlite_master",
-            )
-        )
+        [application] = self._db.execute("PRAGMA application_id").fetchone()
+        [version] = self._db.execute("PRAGMA user_version").fetchone()
+        [tables] = self._db.execute("SELECT count(*) FROM sqlite_master").fetchone()
         if version > FORMAT_VERSION:
             raise InputError(
                 f"{self.path} has format {version}, which is newer than this lcasim's format "
@@ -110,18 +112,21 @@ class Store:
             code = getattr(error, "sqlite_errorcode", sqlite3.SQLITE_CORRUPT) & 0xFF
             if code in (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB, sqlite3.SQLITE_ERROR):
                 raise self._damaged(error) from None
-            full = code in (sqlite3.SQLITE_FULL, sqlite3.SQLITE_IOERR)
+            advice = ""
+            if code in (sqlite3.SQLITE_FULL, sqlite3.SQLITE_IOERR):
+                advice = "The disk or your quota may be full. "
             raise InputError(
                 f"cannot write {self.path or 'a temporary store'}: {error}. "
-                f"{'The disk or your quota may be full. ' * full}What was stored is kept, and "
-                "running again goes on from there."
+                f"{advice}What was stored is kept, and running again goes on from there."
             ) from None
 
-    def add(self, pairing: str, budget: int, played: Played) -> None:
-        bits = played.erred.to_bytes(played.erred.bit_length() // 8 + 1, "little")
-        content = played.tally.to_json() | {"erred": b64encode(zlib.compress(bits)).decode()}
-        content |= {"signatures": played.signatures} if played.signatures else {}
-        values = (pairing, budget, played.start, played.stop, json.dumps(content))
+    def add(self, pairing: str, budget: int, result: BlockResult) -> None:
+        content = result.tally.to_json()
+        bits = result.erred.to_bytes(result.erred.bit_length() // 8 + 1, "little")
+        content["erred"] = b64encode(zlib.compress(bits)).decode()
+        if result.signatures:
+            content["signatures"] = result.signatures
+        values = (pairing, budget, result.start, result.stop, json.dumps(content))
         with self._explained():
             self._db.execute(
                 "INSERT OR IGNORE INTO blocks VALUES (?, ?, ?, ?, ?, ?)",
@@ -134,56 +139,63 @@ class Store:
                 self._db.commit()
             self._committed_at = time.monotonic()
 
-    def _blocks(self, condition: str, *values: object) -> Iterator[tuple[int, int, int, Any]]:
-        """Budget, start, stop and content, with the longest first among those that start alike."""
+    def _blocks(self, condition: str, *values: object) -> Iterator[_StoredBlock]:
+        """In order, with the longest first among those that start at the same trial."""
         with self._explained():
             query = f"SELECT * FROM blocks WHERE {condition} ORDER BY budget, start, stop DESC"
-            for *block, checksum in self._db.execute(query, values):
-                if checksum != _checksum(*block):
+            for pairing, budget, start, stop, content, checksum in self._db.execute(query, values):
+                if checksum != _checksum(pairing, budget, start, stop, content):
                     raise self._damaged("a block of trials fails its checksum")
-                yield block[1], block[2], block[3], json.loads(block[4])
+                yield _StoredBlock(budget, start, stop, json.loads(content))
 
-    def cover(
+    def stored_trials(
         self, pairing: str, budget: int, trials: range, stop_at_gap: bool = False
     ) -> tuple[Tally, list[range]]:
-        """The sum of stored blocks within `trials`, no trial counted twice, and the gaps left."""
-        total, gaps, reached = Tally(), [], trials.start
+        """The sum of the blocks within `trials`, with no trial twice, and the trials missing."""
+        total = Tally()
+        missing = []
+        reached = trials.start
         within = "pairing = ? AND budget = ? AND start >= ? AND stop <= ?"
-        for _, start, stop, content in self._blocks(
-            within, pairing, budget, trials.start, trials.stop
-        ):
-            if start > reached:
+        for block in self._blocks(within, pairing, budget, trials.start, trials.stop):
+            if block.start < reached:  # it overlaps a block that was counted
+                continue
+            if block.start > reached:
                 if stop_at_gap:
                     break
-                gaps.append(range(reached, start))
-            if start >= reached:
-                total, reached = total + Tally.from_json(migration.tally(content)), stop
-        return total, gaps + [range(reached, trials.stop)] * (reached < trials.stop)
+                missing.append(range(reached, block.start))
+            total += Tally.from_json(migration.tally(block.content))
+            reached = block.stop
+        if reached < trials.stop:
+            missing.append(range(reached, trials.stop))
+        return total, missing
 
     def erred(self, pairing: str, budget: int, trials: range) -> int | None:
         """Bit k says whether trial `trials[k]` erred. It is None unless all are stored."""
-        bits, reached = 0, trials.start
+        bits = 0
+        reached = trials.start
         touching = "pairing = ? AND budget = ? AND stop > ? AND start < ?"
-        for _, start, stop, content in self._blocks(
-            touching, pairing, budget, trials.start, trials.stop
-        ):
-            if start <= reached < stop:
-                own = int.from_bytes(zlib.decompress(b64decode(content["erred"])), "little")
-                bits |= own >> (reached - start) << (reached - trials.start)
-                reached = stop
-        return bits & ((1 << len(trials)) - 1) if reached >= trials.stop else None
+        for block in self._blocks(touching, pairing, budget, trials.start, trials.stop):
+            if block.start <= reached < block.stop:
+                packed = zlib.decompress(b64decode(block.content["erred"]))
+                new_bits = int.from_bytes(packed, "little") >> (reached - block.start)
+                bits |= new_bits << (reached - trials.start)
+                reached = block.stop
+        if reached < trials.stop:
+            return None
+        return bits & ((1 << len(trials)) - 1)
 
     def signatures(self, pairing: str) -> dict[int, list[str]]:
         """By budget, those of a row's first trials."""
-        found = reversed(list(self._blocks("pairing = ? AND start = 0", pairing)))
-        return {
-            budget: block["signatures"] for budget, _, _, block in found if "signatures" in block
-        }
+        found: dict[int, list[str]] = {}
+        for block in self._blocks("pairing = ? AND start = 0", pairing):
+            if "signatures" in block.content:
+                found.setdefault(block.budget, block.content["signatures"])
+        return found
 
     def forget(self, pairing: str) -> None:
         with self._explained():
             self._db.execute(
-                "DELETE FROM blocks WHERE pairing IN (?, ?)", (pairing, f"{pairing}/exact")
+                "DELETE FROM blocks WHERE pairing IN (?, ?)", (pairing, exact_name(pairing))
             )
 
     def save_document(self, name: str, content: str, commit: bool = True) -> None:
@@ -191,7 +203,8 @@ class Store:
             self._db.execute(
                 "REPLACE INTO documents VALUES (?, ?, ?)", (name, content, _checksum(content))
             )
-            # Format 2 has the same tables, and every sweep starts by saving a document of its own.
+            # Every format has the same tables, so an older store needs only the new number. It
+            # gets that when a sweep saves to it, and not when its report is merely drawn again.
             if self._is_older and name != "files":
                 self._db.execute(f"PRAGMA user_version = {FORMAT_VERSION}")
                 self._is_older = False
@@ -201,10 +214,13 @@ class Store:
     def document(self, name: str) -> str | None:
         with self._explained():
             query = "SELECT content, checksum FROM documents WHERE name = ?"
-            content, checksum = self._db.execute(query, (name,)).fetchone() or (None, None)
-        if content is not None and checksum != _checksum(content):
+            found = self._db.execute(query, (name,)).fetchone()
+        if found is None:
+            return None
+        content, checksum = found
+        if checksum != _checksum(content):
             raise self._damaged(f"its {name} fails its checksum")
-        return content
+        return str(content)
 
     def save_record(self, record: SweepRecord) -> None:
         self.save_document("record", record.to_json())
@@ -218,6 +234,14 @@ class Store:
                 "trials that are stored."
             )
         return SweepRecord.from_json(content)
+
+
+def _no_store_in(folder: Path) -> InputError:
+    message = f"{folder} holds no results of lcasim: it has no {STORE_NAME}"
+    below = [str(path.parent) for path in sorted(folder.glob(f"*/{STORE_NAME}"))]
+    if below:
+        message += f". Did you mean {' or '.join(below[:3])}?"
+    return InputError(message)
 
 
 @contextmanager

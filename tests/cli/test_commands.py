@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from lcasim.plugins.finder import registered
+from lcasim.model.registry import registered
 
 
 def test_a_new_project_runs_as_it_stands_and_is_never_overwritten(cli, write):

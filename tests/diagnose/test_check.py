@@ -8,7 +8,7 @@ import pytest
 
 import lcasim
 from lcasim.diagnose import check
-from lcasim.plugins.finder import registered
+from lcasim.model.registry import registered
 
 BUDGET, ANSWERS, PEEKS, REPEATS, ORDER, FRESH, ALONE = (
     *("its budget", "proper answers", "oracle's calls", "repeats itself"),
@@ -89,10 +89,12 @@ def harmless(oracle, query, squares={}):  # noqa: B006
 def one_process(monkeypatch):
     """Stands in for the fresh processes, which cost a second, where they are not under test."""
 
-    def observe(self, progress, runs):
-        return [{run: progress.observe(run) for run in order} for order in (runs, runs[::-1])]
+    def record(self, instances, runs):
+        recorder = check.RunRecorder(self._pairing.simulator(0), thorough=True)
+        recorder.instances = instances
+        return recorder.record(runs), recorder.record(runs[::-1])
 
-    monkeypatch.setattr(check._Elsewhere, "observe", observe)
+    monkeypatch.setattr(check.FreshProcesses, "record", record)
 
 
 def assert_fails(strategy, name, cause):

@@ -11,11 +11,19 @@ import lcasim
 from lcasim.exact.optimum import best_strategy
 from lcasim.graphs import cover
 from lcasim.graphs.greedy import greedy_edge_matching, greedy_matching, vertex_cover
-from lcasim.graphs.problems import JUDGES, judge_matching, judge_mis, judge_two_coloring
-from lcasim.graphs.spot_checks import SPOT_CHECKS
 from lcasim.model.trial import Simulator
 
 SMALL = [graph for graph in nx.graph_atlas_g()[1:53] if len(graph) <= 5]
+
+
+def judge(problem, graph, answers):
+    return lcasim.WholeGraph(graph, problem).draw(None).judge(graph, answers)
+
+
+def spot_check(problem, graph, answers):
+    """The verdict at each query."""
+    cases = lcasim.WholeGraph(graph, problem, spot_check=True).cases()
+    return [case.judge(graph, {q: answers[q] for q in case.queries}) for _, case in cases]
 
 
 def test_mis_and_coloring_judges_agree_with_networkx():
@@ -24,12 +32,13 @@ def test_mis_and_coloring_judges_agree_with_networkx():
         for bits in product([False, True], repeat=graph.n):
             chosen = {v for v in source if bits[v]}
             independent = not source.subgraph(chosen).edges
-            verdict = judge_mis(graph, np.array(bits))
+            verdict = judge("mis", graph, np.array(bits))
             assert verdict.feasible == independent
             assert verdict.right == (independent and nx.is_dominating_set(source, chosen))
             assert verdict.value == len(chosen) / graph.n
-            proper = nx.cut_size(source, chosen) == graph.edges
-            assert judge_two_coloring(graph, np.array(bits)).right == proper
+            if nx.is_bipartite(source):
+                proper = nx.cut_size(source, chosen) == graph.edges
+                assert judge("two-coloring", graph, np.array(bits)).right == proper
 
 
 def test_matching_judge_agrees_with_networkx():
@@ -38,7 +47,7 @@ def test_matching_judge_agrees_with_networkx():
         for partner in product(range(-1, graph.n), repeat=graph.n):
             named = {v: w for v, w in enumerate(partner) if w >= 0}
             mutual = all(named.get(w) == v != w for v, w in named.items())
-            verdict = judge_matching(graph, np.array(partner))
+            verdict = judge("matching", graph, np.array(partner))
             assert verdict.feasible == (mutual and nx.is_matching(source, named))
             assert verdict.right == (mutual and nx.is_maximal_matching(source, named))
 
@@ -107,14 +116,14 @@ def test_cover_and_edge_judges_agree_with_networkx():
     for source in SMALL:
         graph, least = lcasim.Graph(source), least_cover(source)
         for bits in product([False, True], repeat=graph.n):
-            verdict = JUDGES["vertex-cover"](graph, np.array(bits))
+            verdict = judge("vertex-cover", graph, np.array(bits))
             assert verdict.feasible == all(bits[u] or bits[v] for u, v in source.edges)
             assert verdict.right == (verdict.feasible and sum(bits) <= 2 * least)
             assert verdict.opt_low == verdict.opt_high == Fraction(least, graph.n)
-        for bits in product([False, True], repeat=graph.edges) if graph.edges < 7 else ():
-            taken = dict(zip(source.edges, bits, strict=True))
+        for bits in product([False, True], repeat=graph.edges) if 0 < graph.edges < 7 else ():
+            taken = dict(zip(sorted(source.edges), bits, strict=True))
             edges = {edge for edge in taken if taken[edge]}
-            verdict = JUDGES["edge-matching"](graph, taken)
+            verdict = judge("edge-matching", graph, taken)
             assert verdict.feasible == nx.is_matching(source, edges)
             assert verdict.right == nx.is_maximal_matching(source, edges)
 
@@ -132,7 +141,7 @@ def test_the_bounds_on_a_cover_hold_and_meet_where_promised(solved_up_to, monkey
 def test_a_cover_between_twice_the_bounds_is_undecided():
     source = nx.disjoint_union(nx.complete_graph(60), nx.empty_graph(60))  # OPT is 59
     graph = lcasim.Graph(source)
-    verdicts = [JUDGES["vertex-cover"](graph, np.arange(120) < size) for size in (60, 118, 119)]
+    verdicts = [judge("vertex-cover", graph, np.arange(120) < size) for size in (60, 118, 119)]
     assert [(v.right, v.undecided) for v in verdicts] == [(1, 0), (1, 1), (0, 0)]
 
 
@@ -150,25 +159,34 @@ def test_the_cover_and_the_edges_are_those_of_the_greedy_matching():
     assert play("edge-matching", greedy_edge_matching, 20)["infeasible"] == 0
 
 
-@pytest.mark.parametrize("problem", SPOT_CHECKS)
-def test_a_solution_is_valid_exactly_if_every_spot_check_passes(problem):
+@pytest.mark.parametrize(
+    "problem", ["mis", "matching", "two-coloring", "vertex-cover", "edge-matching"]
+)
+def test_the_vectorised_judge_agrees_with_the_local_condition_on_every_small_input(problem):
     for source in [graph for graph in SMALL if len(graph) <= 4]:
+        if problem == "two-coloring" and not nx.is_bipartite(source):
+            continue
+        if problem == "edge-matching" and not source.edges:
+            continue
         graph = lcasim.Graph.from_edges(
             len(source), *lcasim.Graph(source).edge_ends(), "ⱯƁƇƊ"[: len(source)]
         )
+        queries = sorted(source.edges) if problem == "edge-matching" else range(graph.n)
         choices = range(-1, graph.n) if problem == "matching" else (False, True)
-        for answers in product(choices, repeat=graph.n):
-            whole = JUDGES[problem](graph, np.array(answers))
-            spots = [
-                SPOT_CHECKS[problem](graph, {w: answers[w] for w in (v, *source[v])})
-                for v in source
-            ]
+        for given in product(choices, repeat=len(queries)):
+            answers = dict(zip(queries, given, strict=True))
+            whole = judge(
+                problem, graph, answers if problem == "edge-matching" else np.array(given)
+            )
+            spots = spot_check(problem, graph, answers)
             assert all(spots) == (whole.feasible if problem == "vertex-cover" else whole.right)
-            if whole.value is not None:
-                assert sum(spot.value for spot in spots) / graph.n == float(whole.value)
+            if whole.value is not None and (whole.feasible or problem != "edge-matching"):
+                mean = Fraction(sum(spot.value for spot in spots), len(spots))
+                assert float(mean) == float(whole.value)
             if not all(spots):
-                faults = [whole, *(spot for spot in spots if not spot)]
-                assert all(set(fault.reason) & set(graph.labels) for fault in faults)
+                for fault in [whole, *(spot for spot in spots if not spot)]:
+                    assert set(fault.reason) & set(graph.labels)
+                    assert fault.queries
 
 
 def test_a_spot_check_of_a_stored_graph_is_at_a_uniform_vertex():

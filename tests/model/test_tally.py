@@ -68,8 +68,12 @@ def test_adding_changes_neither_side(whole):
 
 @pytest.mark.parametrize("cost", [0, 1, 127, 128, 129, 255, 10**6 + 1, 10**18])
 def test_the_histogram_is_exact_below_128_and_within_2_percent_above(cost):
-    tally = Tally()
-    tally.count_costs({cost: 3})
+    def spends(oracle, query):
+        oracle.charge("probe", cost)
+        return True
+
+    one_vertex = lcasim.WholeGraph(lcasim.Graph.from_edges(1, [], []), spot_check=True)
+    tally = Simulator(one_vertex, spends, cost).play(0, 3)
     ((shown, runs),) = tally.costs.items()
     assert (runs, tally.cost_mean.terms, tally.cost_mean.total, tally.cost_max) == (
         3,

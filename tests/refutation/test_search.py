@@ -9,7 +9,7 @@ import pytest
 from scipy.stats import binomtest
 
 import lcasim
-from lcasim.plugins.finder import registered
+from lcasim.model.registry import registered
 
 
 def refute(strategy, problem, budget=1000, effort=0.01, **more):

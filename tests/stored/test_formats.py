@@ -31,7 +31,7 @@ def test_results_of_every_format_open_whole(version, tmp_path):
     with Store(tmp_path) as store:
         for _, _, series, point in store.record().rows():
             key = series.key + "/exact" * (not point.is_sampled)
-            stored, gaps = store.cover(key, point.budget, range(point.tally.trials))
+            stored, gaps = store.stored_trials(key, point.budget, range(point.tally.trials))
             assert (stored.errors, stored.costs, gaps) == (
                 point.tally.errors,
                 point.tally.costs,

@@ -12,7 +12,7 @@ from lcasim.evaluate.evaluation import Progress
 from lcasim.model.tally import Tally
 from lcasim.plugins import fingerprints
 from lcasim.sweep import scheduler
-from lcasim.sweep.playing import Played
+from lcasim.sweep.block import BlockResult
 from lcasim.sweep.store import Store
 
 STORE = Path("out/tallies.sqlite")
@@ -175,8 +175,8 @@ def test_a_value_that_the_first_trials_never_meet_is_part_of_the_key(write):
 def test_overlapping_blocks_count_no_trial_twice():
     with Store(None) as store:
         for start, stop in ((0, 10), (5, 20), (10, 12), (25, 30)):
-            store.add("p", 1, Played(start, Tally(stop - start, 1), erred=1))
-        tally, gaps = store.cover("p", 1, range(30))
+            store.add("p", 1, BlockResult(start, Tally(stop - start, 1), erred=1))
+        tally, gaps = store.stored_trials("p", 1, range(30))
         assert (tally.trials, tally.errors, gaps) == (17, 3, [range(12, 25)])
         assert store.erred("p", 1, range(30)) is None
 

@@ -14,8 +14,9 @@ import pytest
 from running import config, play, start, wait_until
 
 import lcasim
-from lcasim.sweep.blocks import Block, Player
-from lcasim.sweep.playing import Audit
+from lcasim.model.switches import Switches
+from lcasim.sweep.block import Audit, Block
+from lcasim.sweep.runner import BlockRunner
 
 CONFIG = """
     [[experiment]]
@@ -174,8 +175,21 @@ def test_a_huge_instance_is_freed_before_the_next_is_made(n, held):
         alive.add(adversary)
         return adversary
 
-    player = Player(make)
+    runner = BlockRunner(make)
     for key in ("first", "first", "second", "second"):
-        block = Block(key, "strategy", b"", 1, 0, range(1), 1, "sampled", Audit(), ("",))
-        assert player.play(block).tally.trials == 1
+        block = Block(
+            adversary_key=key,
+            strategy_key="strategy",
+            root=b"",
+            passes=1,
+            switches=Switches(),
+            budget=0,
+            trials=range(1),
+            seconds=1,
+            mode="sampled",
+            audit=Audit(),
+            sweep_id="",
+            source_files=(),
+        )
+        assert runner.run(block).tally.trials == 1
     assert seen == held

@@ -17,8 +17,8 @@ class Call:
     charge: int
 
 
-class Watched:
-    """Behaves as the oracle does. After `most_calls` it stands aside, which is ten times faster."""
+class WatchedOracle:
+    """Behaves as the oracle does. It reports only `most_calls`, since that is ten times slower."""
 
     def __init__(
         self, oracle: Oracle, report: Callable[[Call], None], most_calls: float = inf

@@ -1,0 +1,87 @@
+"""The judges of a graph problem: of a whole solution, and of a spot check."""
+
+from dataclasses import replace
+from fractions import Fraction
+from typing import Any
+
+from lcasim.graphs.graph import Graph
+from lcasim.graphs.oracle import GraphInstance
+from lcasim.graphs.problem import GraphProblem
+from lcasim.graphs.rulings import (
+    HOLDS,
+    Number,
+    as_number,
+    as_ruling,
+    check_at,
+    member,
+    optimum_bounds,
+)
+from lcasim.graphs.solution import NearbyAnswers, Solution
+from lcasim.model.adversary import Verdict
+
+# A verdict is slow to make, and most spot checks end in one of these.
+_PASSED = {value: replace(HOLDS, value=value) for value in (True, False)}
+
+
+class ProblemJudge:
+    """Its values and optima are the problem's, divided by the number of vertices."""
+
+    def __init__(self, problem: GraphProblem, *, rates_solutions: bool = True) -> None:
+        self._problem = problem
+        self._has_value = rates_solutions and problem._has_own("value")
+        self._has_optimum = rates_solutions and problem._has_own("optimum")
+        # OPT may be slow to find, and most rows keep to one graph.
+        self._last_graph: Graph | None = None
+        self._last_optimum: tuple[Number, Number] | None = None
+
+    def whole(self, graph: Graph, answers: Any) -> Verdict:
+        problem = self._problem
+        solution = Solution(graph, answers)
+        ruling = as_ruling(problem, "check_whole", problem.check_whole(graph, solution))
+        if isinstance(ruling, Verdict):
+            verdict = ruling
+        else:
+            reason = f"{member(problem, 'check_whole')} returned {ruling}"
+            verdict = Verdict(ruling, reason, feasible=ruling)
+        totals = {"value": verdict.value, "opt_low": verdict.opt_low, "opt_high": verdict.opt_high}
+        if verdict.value is None and self._has_value:
+            parts = (problem.value(graph, query, solution) for query in solution)
+            totals["value"] = sum(as_number(problem, "value", part) for part in parts)
+        if verdict.opt_low is None and totals["value"] is not None:
+            totals["opt_low"], totals["opt_high"] = self._optimum(graph) or (None, None)
+        per_vertex: dict[str, Any] = {
+            name: _divided(as_number(problem, "check_whole", total), graph.n)
+            for name, total in totals.items()
+            if total is not None
+        }
+        if "value" in per_vertex and "opt_low" not in per_vertex:  # no ratio needs it exact
+            per_vertex["value"] = float(per_vertex["value"])
+        return replace(verdict, **per_vertex)
+
+    def _optimum(self, graph: Graph) -> tuple[Number, Number] | None:
+        if self._has_optimum and graph is not self._last_graph:
+            self._last_optimum = optimum_bounds(self._problem, graph)
+            self._last_graph = graph
+        return self._last_optimum
+
+    def spot_check(
+        self, graph: GraphInstance, answers: dict[Any, Any], queries_per_vertex: Number = 1
+    ) -> Verdict:
+        """Judge the first query. Its value counts even if it fails, so that the mean over uniform
+        queries is the value of the whole solution, valid or not."""
+        problem = self._problem
+        query = next(iter(answers))
+        nearby = NearbyAnswers(problem, answers)
+        verdict = check_at(problem, graph, query, nearby)
+        if not self._has_value:
+            return verdict if verdict is HOLDS else replace(verdict, feasible=True)
+        nearby.reader = "value"
+        value = problem.value(graph, query, nearby)
+        if verdict is HOLDS and type(value) is bool and queries_per_vertex == 1:
+            return _PASSED[value]
+        value = as_number(problem, "value", value) * queries_per_vertex
+        return replace(verdict, feasible=True, value=value)
+
+
+def _divided(total: Number, n: int) -> Number:
+    return total / n if isinstance(total, float) else Fraction(total, n)

@@ -1,0 +1,13 @@
+"""The verdict on a solution that fails at some vertices or edges."""
+
+from typing import Any
+
+from lcasim.graphs.oracle import GraphInstance
+from lcasim.model.adversary import Verdict
+
+
+def fault(graph: GraphInstance, reason: str, *queries: Any, **more: Any) -> Verdict:
+    """The names of the queries fill the braces of `reason`. `more` goes to the `Verdict`."""
+    queries = tuple(query if isinstance(query, tuple) else int(query) for query in queries)
+    names = map(graph.name_of, queries)
+    return Verdict(False, reason.format(*names), queries=queries, **more)

@@ -1,0 +1,170 @@
+"""Call a problem's methods, and name the one at fault if it returns what it must not."""
+
+import reprlib
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from fractions import Fraction
+from itertools import islice
+from math import isfinite
+from numbers import Real
+from typing import Any
+
+import numpy as np
+
+from lcasim.graphs.oracle import GraphInstance
+from lcasim.model.adversary import Verdict
+from lcasim.model.errors import InputError, UnlawfulAnswer
+
+Number = int | float | Fraction
+HOLDS = Verdict(True, "the condition holds")
+_CHOICES_SHOWN = 8
+
+
+def member(problem: Any, name: str) -> str:
+    return f"{type(problem).__name__}.{name}"
+
+
+def require_settings(problem: Any) -> None:
+    """The three attributes must make sense."""
+    if problem.queries not in ("vertices", "edges"):
+        raise _wrong_setting(problem, "queries", '"vertices" or "edges"')
+    radius = problem.radius
+    if isinstance(radius, bool) or not isinstance(radius, (int, np.integer)) or radius < 0:
+        raise _wrong_setting(problem, "radius", "a whole number, 0 or more")
+    if not isinstance(problem.minimize, (bool, np.bool_)):
+        raise _wrong_setting(problem, "minimize", "True or False")
+
+
+def _wrong_setting(problem: Any, name: str, wanted: str) -> InputError:
+    found = reprlib.repr(getattr(problem, name))
+    return InputError(f"{member(problem, name)} is {found}, but must be {wanted}")
+
+
+def as_ruling(problem: Any, method: str, returned: Any) -> bool | Verdict:
+    """An integer counts by its truth, since `answer[u] or answer[v]` may give one."""
+    if isinstance(returned, Verdict):
+        return returned
+    if isinstance(returned, (int, np.integer, np.bool_)):
+        return bool(returned)
+    advice = " Does every path through it end in a return?" if returned is None else ""
+    raise InputError(
+        f"{member(problem, method)} returned {reprlib.repr(returned)}, but must return True, "
+        f"False or a lcasim.Verdict.{advice}"
+    )
+
+
+def check_at(problem: Any, graph: GraphInstance, query: Any, answers: Any) -> Verdict:
+    """The problem's local condition at one query. A failure always has a reason and a place."""
+    returned = problem.check(graph, query, answers)
+    if returned is True:
+        return HOLDS
+    ruling = as_ruling(problem, "check", returned)
+    if ruling is True:
+        return HOLDS
+    verdict = Verdict(False) if ruling is False else ruling
+    if verdict.right:
+        return verdict
+    kind = "edge" if problem.queries == "edges" else "vertex"
+    place = f"{member(problem, 'check')} fails at {kind} {graph.name_of(query)}"
+    if verdict.queries:
+        return replace(verdict, reason=verdict.reason or place)
+    reason = f"{place}: {verdict.reason}" if verdict.reason else place
+    return replace(verdict, reason=reason, queries=list(answers))
+
+
+def obstacle_to(problem: Any, graph: Any) -> str | None:
+    """Why the problem cannot be posed on this graph, if it cannot."""
+    if problem.queries == "edges" and not graph.edges:
+        return "the graph has no edge to ask about"
+    ruling = as_ruling(problem, "admits", problem.admits(graph))
+    if ruling:
+        return None
+    reason = f": {ruling.reason}" if isinstance(ruling, Verdict) and ruling.reason else ""
+    return f"{member(problem, 'admits')} refuses this graph{reason}"
+
+
+def as_number(problem: Any, method: str, returned: Any) -> Number:
+    if isinstance(returned, np.generic):
+        returned = returned.item()
+    if isinstance(returned, (int, Fraction)):
+        return returned
+    if isinstance(returned, Real) and isfinite(returned):
+        return float(returned)
+    raise InputError(
+        f"{member(problem, method)} returned {reprlib.repr(returned)}, but must return a finite "
+        "number"
+    )
+
+
+def optimum_bounds(problem: Any, graph: Any) -> tuple[Number, Number] | None:
+    returned = problem.optimum(graph)
+    if returned is None:
+        return None
+    is_pair = isinstance(returned, (tuple, list)) and len(returned) == 2
+    ends = returned if is_pair else (returned, returned)
+    low, high = (as_number(problem, "optimum", end) for end in ends)
+    if low > high:
+        raise InputError(
+            f"{member(problem, 'optimum')} returned the bounds ({low}, {high}), but the lower must "
+            "come first"
+        )
+    return low, high
+
+
+def allowed_answers(problem: Any, graph: Any, query: Any) -> Sequence[Any] | None:
+    returned = problem.choices(graph, query)
+    if returned is None or isinstance(returned, (range, tuple, list)):
+        return returned
+    if isinstance(returned, Iterable):
+        return returned.tolist() if isinstance(returned, np.ndarray) else list(returned)
+    raise InputError(
+        f"{member(problem, 'choices')} returned {reprlib.repr(returned)}, but must return the "
+        "answers that are allowed, or None for any"
+    )
+
+
+def chosen_answer(problem: Any, graph: GraphInstance, query: Any, answer: Any) -> Any:
+    """The one of `choices` that equals this answer."""
+    if isinstance(answer, np.generic):
+        answer = answer.item()
+    choices = allowed_answers(problem, graph, query)
+    if choices is None:
+        if _is_hashable(answer):
+            return answer
+        wanted = "any hashable value, such as a tuple"
+    else:
+        if isinstance(choices, range):  # which would compare anything but an int with each member
+            if isinstance(answer, int) and answer in choices:
+                return int(answer)
+        elif not isinstance(answer, np.ndarray):
+            for choice in choices:
+                if choice == answer:
+                    return choice
+        wanted = _listing(choices)
+    raise outside_choices(problem, graph, query, answer, wanted)
+
+
+def outside_choices(
+    problem: Any, graph: GraphInstance, query: Any, answer: Any, wanted: str
+) -> UnlawfulAnswer:
+    return UnlawfulAnswer(
+        f"expected {wanted} as the answer, got {reprlib.repr(answer)}. That is what "
+        f"{member(problem, 'choices')} allows for the query {graph.name_of(query)}."
+    )
+
+
+def _is_hashable(answer: Any) -> bool:
+    try:
+        hash(answer)
+    except TypeError:
+        return False
+    return True
+
+
+def _listing(choices: Sequence[Any]) -> str:
+    if isinstance(choices, range) and choices and choices.step == 1:
+        return f"a whole number from {choices[0]} to {choices[-1]}"
+    first = [repr(choice) for choice in islice(choices, _CHOICES_SHOWN + 1)]
+    if len(first) > _CHOICES_SHOWN:
+        first[-1] = "..."
+    return f"one of [{', '.join(first)}]"
