@@ -1,17 +1,18 @@
-"""replicable-greedy beside lca-kp on every knapsack file in a folder.
+"""Measure replicable-greedy beside lca-kp on every knapsack file in a folder.
 
     python benchmarks/knapsack_files.py FOLDER [--trials 200] [--strategy NAME] [--budget Q]
 
-Each cell is ratio_mean / inconsistent / infeasible, over trials of two passes. A file of many
-instances gets a row for its first instance, and a row with the worst of each figure over all of
-them, from fewer trials. Files that cannot be read as a knapsack are named, with the reason.
+This prints a Markdown table. Each cell is ratio_mean / inconsistent / infeasible, over trials of
+two passes. A file of many instances gets a row for its first instance, and another row with the
+worst of each figure over all its instances, from fewer trials. A file that cannot be read as a
+knapsack is named, with the reason.
 """
 
 import argparse
 import sys
 from collections.abc import Iterator
-from functools import partial
 from pathlib import Path
+from typing import NamedTuple
 
 from lcasim import InputError, Knapsack, WholeKnapsack
 from lcasim.config.budgets import parse_budget
@@ -27,8 +28,15 @@ STRATEGIES = {
     "replicable-greedy": replicable_greedy,
     "lca-kp": bind(lca_kp, {"epsilon": 0.05}),
 }
-BUDGETS = ["10%", "100%", "1e6"]
-Figures = tuple[float, float, float]
+DEFAULT_BUDGETS = ["10%", "100%", "1e6"]
+
+
+class Quality(NamedTuple):
+    """The mean share of OPT that a strategy packs, and the shares of trials that go wrong."""
+
+    ratio_mean: float
+    inconsistent: float
+    infeasible: float
 
 
 def instances_by_file(folder: Path) -> Iterator[tuple[str, list[Knapsack]]]:
@@ -36,16 +44,15 @@ def instances_by_file(folder: Path) -> Iterator[tuple[str, list[Knapsack]]]:
     for path in sorted(filter(Path.is_file, folder.rglob("*"))):
         try:
             lines = Lines.read(path)
-            layout = readers.detect(lines)
-            if layout is None:
-                raise readers.unknown_layout(lines, list(readers.LAYOUTS))
-            if layout == "burkardt":  # its files make one instance together
-                stem = path.with_name(path.name.rpartition("_")[0])
-                if stem in burkardt_sets:
+            layout = readers.detect_layout(lines)
+            if layout == "burkardt":
+                # The files of a set make one instance together, so only the first gets a row.
+                name_of_set = path.with_name(path.name.rpartition("_")[0])
+                if name_of_set in burkardt_sets:
                     continue
-                burkardt_sets.add(stem)
-            instances = [entry.knapsack for entry in readers.read_entries(lines, layout)]
-            if not all(instance.total_profit for instance in instances):
+                burkardt_sets.add(name_of_set)
+            instances = [parsed.knapsack for parsed in readers.read_instances(lines, layout)]
+            if any(instance.total_profit == 0 for instance in instances):
                 raise InputError(f"{path}: every profit is 0, so there is nothing to sample")
         except InputError as error:
             print(f"Skipped: {error}", file=sys.stderr)
@@ -53,7 +60,7 @@ def instances_by_file(folder: Path) -> Iterator[tuple[str, list[Knapsack]]]:
             yield str(path.relative_to(folder)), instances
 
 
-def measure(instance: Knapsack, label: str, strategy: str, budget: str, trials: int) -> Figures:
+def measure(instance: Knapsack, label: str, strategy: str, budget: str, trials: int) -> Quality:
     simulator = Simulator(
         WholeKnapsack(instance),
         STRATEGIES[strategy],
@@ -61,14 +68,25 @@ def measure(instance: Knapsack, label: str, strategy: str, budget: str, trials: 
         root_key(1, label),
     )
     tally = simulator.play(0, trials)
-    ratio = tally.ratio_mean.value()
-    return ratio, tally.inconsistent.total / trials, tally.infeasible.total / trials
+    return Quality(
+        ratio_mean=tally.ratio_mean.value(),
+        inconsistent=tally.inconsistent.total / trials,
+        infeasible=tally.infeasible.total / trials,
+    )
 
 
-def worst(instances: list[Knapsack], name: str, strategy: str, budget: str, trials: int) -> Figures:
-    rows = [measure(x, f"{name}/{i}", strategy, budget, trials) for i, x in enumerate(instances)]
-    ratios, inconsistent, infeasible = zip(*rows, strict=True)
-    return min(ratios), max(inconsistent), max(infeasible)
+def worst_quality(
+    instances: list[Knapsack], file_name: str, strategy: str, budget: str, trials: int
+) -> Quality:
+    qualities = [
+        measure(instance, f"{file_name}/{position}", strategy, budget, trials)
+        for position, instance in enumerate(instances)
+    ]
+    return Quality(
+        ratio_mean=min(quality.ratio_mean for quality in qualities),
+        inconsistent=max(quality.inconsistent for quality in qualities),
+        infeasible=max(quality.infeasible for quality in qualities),
+    )
 
 
 def positive(text: str) -> int:
@@ -77,38 +95,61 @@ def positive(text: str) -> int:
     return int(text)
 
 
+def checked_budget(text: str) -> str:
+    try:
+        parse_budget(text, 1)
+    except InputError as error:
+        raise argparse.ArgumentTypeError(str(error)) from None
+    return text
+
+
+def print_row(cells: list[str]) -> None:
+    print(f"| {' | '.join(cells)} |", flush=True)
+
+
+def print_measurements(
+    title: str,
+    instances: list[Knapsack],
+    file_name: str,
+    columns: list[tuple[str, str]],
+    trials: int,
+) -> None:
+    cells = [title, f"{max(instance.n for instance in instances):,}"]
+    for strategy, budget in columns:
+        quality = worst_quality(instances, file_name, strategy, budget, trials)
+        cells.append(" / ".join(f"{figure:.3f}" for figure in quality))
+    print_row(cells)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("folder", type=Path)
     parser.add_argument("--trials", type=positive, default=200)
-    parser.add_argument("--spot-trials", type=positive, default=10, help="for each of many")
+    parser.add_argument(
+        "--spot-trials", type=positive, default=10, help="for each instance in a file of many"
+    )
     parser.add_argument("--strategy", action="append", choices=STRATEGIES, help="may be repeated")
-    parser.add_argument("--budget", action="append", help="as in a config; may be repeated")
+    parser.add_argument(
+        "--budget", action="append", type=checked_budget, help="as in a config; may be repeated"
+    )
     options = parser.parse_args()
     if not options.folder.is_dir():
         parser.error(f"{options.folder} is not a folder")
-    budgets = options.budget or BUDGETS
-    for budget in budgets:
-        try:
-            parse_budget(budget, 1)
-        except InputError as error:
-            parser.error(str(error))
     files = list(instances_by_file(options.folder))
     if not files:
         parser.error(f"{options.folder} holds no knapsack file")
 
-    columns = [(name, budget) for name in options.strategy or STRATEGIES for budget in budgets]
-    say = partial(print, sep=" | ", end=" |\n", flush=True)
-    say("| File", "n", *(f"{name}, {budget}" for name, budget in columns))
-    print("|---" * (len(columns) + 2) + "|")
+    strategies = options.strategy or STRATEGIES
+    budgets = options.budget or DEFAULT_BUDGETS
+    columns = [(strategy, budget) for strategy in strategies for budget in budgets]
+    headings = ["File", "n", *(f"{strategy}, {budget}" for strategy, budget in columns)]
+    print_row(headings)
+    print("|---" * len(headings) + "|")
     for name, instances in files:
-        rows = [(name, instances[:1], options.trials)]
+        print_measurements(name, instances[:1], name, columns, options.trials)
         if len(instances) > 1:
-            rows.append((f"worst of its {len(instances)}", instances, options.spot_trials))
-        for title, group, trials in rows:
-            cells = (worst(group, name, *column, trials) for column in columns)
-            size = f"{max(instance.n for instance in group):,}"
-            say(f"| {title}", size, *(" / ".join(f"{x:.3f}" for x in cell) for cell in cells))
+            title = f"worst of its {len(instances)}"
+            print_measurements(title, instances, name, columns, options.spot_trials)
 
 
 if __name__ == "__main__":

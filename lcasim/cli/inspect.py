@@ -32,35 +32,49 @@ def inspect(
     ] = None,
 ) -> None:
     """Show what an instance file holds: its layout and size and, for a knapsack, the optimum."""
-    from lcasim.problems import summarize
+    from lcasim.problems import summarize  # which loads NumPy, and would slow down --help
 
+    summaries = summarize(file, format, _parse_capacity(capacity))
     with warnings.catch_warnings():
         warnings.simplefilter("always", UserWarning)
-        warnings.showwarning = lambda message, *_, **__: warn(str(message))
-        for position, (facts, rows) in enumerate(summarize(file, format, _capacity(capacity))):
-            say(_as_json(facts) if as_json else "\n" * bool(position) + _as_text(rows))
+        warnings.showwarning = _show_warning
+        for position, summary in enumerate(summaries):
+            if as_json:
+                say(_as_json(summary.facts))
+                continue
+            if position > 0:
+                say()
+            say(_as_text(summary.rows))
 
 
-def _capacity(text: str | None) -> int | float | None:
+def _show_warning(message: Warning | str, *origin: object, **options: object) -> None:
+    """Show a warning without the line of lcasim's source that gave it."""
+    warn(str(message))
+
+
+def _parse_capacity(text: str | None) -> int | float | None:
+    """A whole number keeps all its digits, which it would not if the option were a float."""
     if text is None:
         return None
     try:
         number = Decimal(text)
-        if number == 0 or Decimal("1e-50") <= number <= Decimal("1e50"):
-            return int(number) if number == int(number) else float(number)
-    except ArithmeticError:
-        pass
-    raise InputError(
-        f"--capacity is {text!r}, but must be a number such as 1500 or 2.5: "
-        "0, or from 1e-50 to 1e50"
-    )
+        is_in_range = number == 0 or Decimal("1e-50") <= number <= Decimal("1e50")
+    except ArithmeticError:  # The text is no number, or is NaN.
+        is_in_range = False
+    if not is_in_range:
+        raise InputError(
+            f"--capacity is {text!r}, but must be a number such as 1500 or 2.5: "
+            "0, or from 1e-50 to 1e50"
+        )
+    return int(number) if number == int(number) else float(number)
 
 
 def _as_json(facts: dict[str, Any]) -> str:
-    members = (
-        f'"{key}": {format(value, "f") if isinstance(value, Decimal) else json.dumps(value)}'
-        for key, value in facts.items()
-    )
+    """One line of JSON. The `json` module cannot write all the digits of a `Decimal`."""
+    members = []
+    for key, value in facts.items():
+        text = f"{value:f}" if isinstance(value, Decimal) else json.dumps(value)
+        members.append(f'"{key}": {text}')
     return "{" + ", ".join(members) + "}"
 
 

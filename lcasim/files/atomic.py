@@ -7,6 +7,7 @@ from lcasim.model.errors import InputError
 
 
 def write_atomically(path: Path, content: str | bytes) -> None:
+    """Write a draft beside `path`, and then rename it. Text is written as UTF-8."""
     data = content.encode() if isinstance(content, str) else content
     draft = path.with_name(f".{path.name}.{os.getpid()}.part")
     try:

@@ -6,21 +6,30 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import islice, pairwise
 from operator import itemgetter
+from typing import Self
 
-from lcasim.files.lines import HEAD, Lines, quoted
+from lcasim.files.lines import Lines, has_open_quote
+from lcasim.files.messages import quoted
 from lcasim.model.errors import InputError
 
 #: The separator that stands for any run of spaces and tabs.
 SPACE = " "
-_CHUNK = 500  # rows held as lists at one time; more only keeps the garbage collector busy
-_NO_BREAK_GROUP = re.compile(r"\d[\xa0\u202f]\d{3}")
-_SPACED_NUMBERS = re.compile(r'[\d"][ \t]+[-\d".]')
+#: This many rows are held as lists of cells at once. More would only busy the garbage collector.
+_ROWS_PER_BATCH = 500
+_COLUMN_NAMES_SHOWN = 8
+_THOUSANDS_AFTER_NO_BREAK_SPACE = re.compile(r"\d[\xa0\u202f]\d{3}")
+_NUMBERS_WITH_SPACE_BETWEEN = re.compile(r'[\d"][ \t]++[-\d".]')
 
 
 @dataclass(frozen=True)
-class Column:
-    """Cells as one text, which takes a tenth of the memory of a list and is searched at C speed."""
+class CellColumn:
+    """The cells of one column.
 
+    They are held as one text, which takes a tenth of the memory of a list, and which a regular
+    expression can search without a loop in Python.
+    """
+
+    #: What messages call a cell of this column, such as "profit".
     name: str
     #: Every cell stands between two newlines.
     text: str
@@ -28,43 +37,57 @@ class Column:
     lines: Lines
 
     @classmethod
-    def of(cls, name: str, cells: Sequence[str], lines: Lines) -> "Column":
+    def of(cls, name: str, cells: Sequence[str], lines: Lines) -> Self:
+        """An entry of `cells` may also be several cells, already joined by newlines."""
         return cls(name, "\n".join(["", *cells, ""]), lines)
 
     def cells(self) -> list[str]:
         return self.text.split("\n")[1:-1]
 
-    def find(self, pattern: re.Pattern[str]) -> int | None:
-        """The first row where `pattern` matches, in the cell or from the newline before it."""
-        match = pattern.search(self.text)
-        if match is None or match.start() == len(self.text) - 1:
-            return None
-        return self.text.count("\n", 0, match.start() + 1) - 1
-
     def cell(self, row: int) -> str:
         return self.text.split("\n", row + 2)[row + 1]
 
-    def error(self, row: int, cause: str) -> InputError:
-        return self.lines.error(row, f"the {self.name} {quoted(self.cell(row))} {cause}")
+    def holds(self, cell: str) -> bool:
+        return f"\n{cell}\n" in self.text
+
+    def without_first_cell(self) -> Self:
+        second_newline = self.text.index("\n", 1)
+        return type(self)(self.name, self.text[second_newline:], self.lines[1:])
+
+    def find(self, pattern: re.Pattern[str]) -> int | None:
+        """The first row where `pattern` matches, in the cell or from the newline before it."""
+        match = pattern.search(self.text)
+        last_newline = len(self.text) - 1
+        if match is None or match.start() == last_newline:
+            return None
+        return self.text.count("\n", 0, match.start() + 1) - 1
+
+    def remark(self, row: int, predicate: str) -> str:
+        """A sentence about one cell, such as "FILE, line 3: the profit '-1' is negative"."""
+        return f"{self.lines.place(row)}: the {self.name} {quoted(self.cell(row))} {predicate}"
+
+    def error(self, row: int, predicate: str) -> InputError:
+        return InputError(self.remark(row, predicate))
 
 
-def separator_of(lines: Lines) -> str:
-    """What separates the cells in rows of bare numbers."""
-    head = lines.texts[:HEAD]
-    if any(";" in text for text in head):
+def separator_of_numbers(lines: Lines) -> str:
+    """What separates the cells in rows that hold nothing but numbers."""
+    texts = lines.head.texts
+    if any(";" in text for text in texts):
         return ";"
-    if any("\t" in text and _NO_BREAK_GROUP.search(text) for text in head):
+    # SPACE would split a number whose thousands are grouped by a no-break space.
+    if any("\t" in text and _THOUSANDS_AFTER_NO_BREAK_SPACE.search(text) for text in texts):
         return "\t"
-    # In "1,5 2,5" the commas are decimal marks.
-    commas = sum("," in text for text in head)
-    spaces = sum(bool(_SPACED_NUMBERS.search(text)) for text in head)
-    return "," if commas > spaces else SPACE
+    # Spaces win a tie, because the commas in "1,5 2,5" are decimal marks.
+    lines_with_commas = sum("," in text for text in texts)
+    lines_with_spaces = sum(bool(_NUMBERS_WITH_SPACE_BETWEEN.search(text)) for text in texts)
+    return "," if lines_with_commas > lines_with_spaces else SPACE
 
 
 def split(text: str, separator: str) -> list[str]:
     """The cells of one line, without the empty ones at its end."""
     try:
-        cells = [cell.strip() for cell in next(_rows([text], separator), [])]
+        cells = [cell.strip() for cell in next(_split_each([text], separator), [])]
     except csv.Error:
         return [text]
     while cells and not cells[-1]:
@@ -72,7 +95,7 @@ def split(text: str, separator: str) -> list[str]:
     return cells
 
 
-def _rows(texts: Sequence[str], separator: str) -> Iterator[list[str]]:
+def _split_each(texts: Sequence[str], separator: str) -> Iterator[list[str]]:
     if separator != SPACE:
         return csv.reader(texts, delimiter=separator, skipinitialspace=True)
     if '"' not in "".join(texts):
@@ -81,61 +104,79 @@ def _rows(texts: Sequence[str], separator: str) -> Iterator[list[str]]:
     return csv.reader(spaced, delimiter=SPACE, skipinitialspace=True)
 
 
-def columns(
+def read_columns(
     lines: Lines, separator: str, names: Sequence[str], wanted: Mapping[str, int] | None = None
-) -> list[Column]:
-    """Columns from rows that have one cell for each of `names`: all, or the `wanted` positions."""
-    wanted = wanted or {name: position for position, name in enumerate(names)}
-    pieces: dict[str, list[str]] = {name: [] for name in wanted}
-    rows, done = _rows(lines.texts, separator), 0
-    while chunk := _next_chunk(rows, lines, done):
-        if set(map(len, chunk)) != {len(names)}:
-            _require_width(chunk, names, lines, done)
+) -> list[CellColumn]:
+    """The columns of lines that must each have one cell for each of `names`.
+
+    `wanted` gives the name and the position of each column to return. By default all are returned.
+    """
+    if not wanted:
+        wanted = {name: position for position, name in enumerate(names)}
+    joined_cells: dict[str, list[str]] = {name: [] for name in wanted}
+    rows_done = 0
+    for batch in _batches_of_rows(lines, separator):
+        if set(map(len, batch)) != {len(names)}:
+            _require_width(batch, names, lines, rows_done)
         for name, position in wanted.items():
-            pieces[name].append("\n".join(map(str.strip, map(itemgetter(position), chunk))))
-        done += len(chunk)
-    found = [Column.of(name, pieces[name], lines) for name in wanted]
-    if done != len(lines) or any(column.text.count("\n") != done + 1 for column in found):
-        raise _open_quote(lines, 0)
-    return found
+            cells = map(itemgetter(position), batch)
+            joined_cells[name].append("\n".join(map(str.strip, cells)))
+        rows_done += len(batch)
+    # A quotation mark that is never closed makes one row of several lines.
+    if rows_done != len(lines):
+        raise _quoting_error(lines, 0)
+    return [CellColumn.of(name, joined_cells[name], lines) for name in wanted]
 
 
-def _next_chunk(rows: Iterator[list[str]], lines: Lines, done: int) -> list[list[str]]:
+def _batches_of_rows(lines: Lines, separator: str) -> Iterator[list[list[str]]]:
+    rows = _split_each(lines.texts, separator)
+    rows_done = 0
     try:
-        return list(islice(rows, _CHUNK))
+        while batch := list(islice(rows, _ROWS_PER_BATCH)):
+            yield batch
+            rows_done += len(batch)
     except csv.Error:
-        raise _open_quote(lines, done) from None
+        raise _quoting_error(lines, rows_done) from None
 
 
-def _open_quote(lines: Lines, start: int) -> InputError:
-    row = next((row for row, text in enumerate(lines.texts) if text.count('"') % 2), None)
-    if row is None:
-        return lines.error(start, "a cell on or after this line is too long, or badly quoted")
-    return lines.error(row, "a quotation mark is opened and not closed")
+def _quoting_error(lines: Lines, last_good_row: int) -> InputError:
+    for row, text in enumerate(lines.texts):
+        if has_open_quote(text):
+            return lines.error(row, "a quotation mark is opened and not closed")
+    return lines.error(last_good_row, "a cell on or after this line is too long, or badly quoted")
 
 
-def _require_width(chunk: list[list[str]], names: Sequence[str], lines: Lines, done: int) -> None:
+def _require_width(
+    batch: list[list[str]], names: Sequence[str], lines: Lines, first_row: int
+) -> None:
+    """Refuse a row with too few cells, or with more that are not empty."""
     width = len(names)
-    for row, cells in enumerate(chunk, done):
-        if len(cells) < width or "".join(cells[width:]).strip():
-            if lines.texts[row].count('"') % 2:
-                raise _open_quote(lines[row:], 0)
-            cause = "a value is missing" if len(cells) < width else "there are too many values"
-            shown = ", ".join(names[:8]) + ", ..." * (width > 8)
-            raise lines.error(
-                row, f"{cause}: expected {width} ({shown}), found {quoted(lines.texts[row])}"
-            )
+    for row, cells in enumerate(batch, first_row):
+        if len(cells) < width:
+            cause = "a value is missing"
+        elif "".join(cells[width:]).strip():
+            cause = "there are too many values"
+        else:
+            continue
+        text = lines.texts[row]
+        if has_open_quote(text):
+            raise _quoting_error(lines.only(row), 0)
+        shown = ", ".join(names[:_COLUMN_NAMES_SHOWN])
+        if width > _COLUMN_NAMES_SHOWN:
+            shown += ", ..."
+        raise lines.error(row, f"{cause}: expected {width} ({shown}), found {quoted(text)}")
 
 
 def join_quoted_lines(lines: Lines, separator: str) -> Lines:
-    """One line for each row, where a quoted cell (a note, say) runs over several lines."""
-    if not any(text.count('"') % 2 for text in lines.texts if '"' in text):
+    """Join the lines over which a quoted cell runs, as a note in a spreadsheet may."""
+    if not any(has_open_quote(text) for text in lines.texts if '"' in text):
         return lines
     reader = csv.reader(lines.texts, delimiter=separator, skipinitialspace=True, strict=True)
     starts = [0]
     try:
-        starts.extend(reader.line_num for _ in reader)
+        for _ in reader:
+            starts.append(reader.line_num)
     except csv.Error:
-        raise _open_quote(lines[starts[-1] :], 0) from None
-    texts = tuple(" ".join(lines.texts[a:b]) for a, b in pairwise(starts))
+        raise _quoting_error(lines[starts[-1] :], 0) from None
+    texts = tuple(" ".join(lines.texts[start:end]) for start, end in pairwise(starts))
     return Lines(lines.path, texts, lines.numbers[starts[:-1]])

@@ -3,8 +3,8 @@
 from typing import Any, NamedTuple
 
 
-class Summary(NamedTuple):
-    #: For a program: JSON values, or a `Decimal` where every digit counts.
+class InstanceSummary(NamedTuple):
+    #: What `--json` prints. Each value is a JSON value, or a `Decimal` where every digit counts.
     facts: dict[str, Any]
-    #: For a reader: a heading and a text for each row.
+    #: What is printed otherwise: the heading and the text of each row.
     rows: dict[str, str]

@@ -1,121 +1,185 @@
-"""Tell a knapsack file from a graph file, by content.
+"""Decide from its content whether a file holds a knapsack or a graph, for `lcasim inspect`.
 
-Two columns of whole numbers can be a knapsack ("n capacity", then items), an edge list, or METIS.
-A knapsack that has lost a line must not pass for a graph, so each reading needs evidence.
+Two columns of whole numbers can be a knapsack ("n capacity", then the items), an edge list, or
+METIS. A knapsack that has lost a line must not pass for a graph, so each reading needs evidence,
+and the user is asked when there is none. The evidence is tried in this order:
+
+1. keywords, and headers that name the columns;
+2. what no knapsack has, such as names in place of numbers;
+3. the words in the comments and the title;
+4. the shape of the rows, and whether the first row counts the others.
 """
 
 import re
+from functools import cached_property
 
-from lcasim.files.lines import HEAD, Lines, by, is_comment, is_title
+from lcasim.files.lines import Lines, is_comment, is_prose
+from lcasim.files.messages import with_format
 from lcasim.graphs import readers as graph_readers
-from lcasim.graphs.readers import adjacency_list, adjacency_matrix, metis
-from lcasim.graphs.readers import detection as graphs
-from lcasim.graphs.readers.table import Table, is_number, named_ends
-from lcasim.knapsack import readers as knapsacks
-from lcasim.knapsack.readers import bare
-from lcasim.knapsack.readers.entry import MAX_ITEMS
-from lcasim.knapsack.readers.table import find_header
+from lcasim.graphs.readers import adjacency_list, adjacency_matrix, counted, metis
+from lcasim.graphs.readers import detection as graph_detection
+from lcasim.graphs.readers.names import is_number
+from lcasim.graphs.readers.preview import FilePreview, LayoutFit
+from lcasim.knapsack import readers as knapsack_readers
+from lcasim.knapsack.readers import bare, table
+from lcasim.knapsack.readers import detection as knapsack_detection
+from lcasim.knapsack.readers.instances import MAX_ITEMS
 from lcasim.model.errors import InputError
 
-LAYOUTS = [*knapsacks.LAYOUTS, *graph_readers.LAYOUTS]
+LAYOUTS = [*knapsack_readers.READERS, *graph_readers.READERS]
 _GRAPH_WORDS = re.compile(
     r"\b(nodes?\d?|edges?|graph|vertex|vertices|network|metis|a?sym|fromnodeid)\b", re.IGNORECASE
 )
 _KNAPSACK_WORDS = re.compile(r"\b(knapsack|capacity|profits?|items)\b", re.IGNORECASE)
+#: A first number is no damaged count of items if there are over this many times as many rows.
+_FAR_MORE_ROWS = 10
 
 
-def detect(lines: Lines) -> str:
-    """The name of a knapsack layout or a graph layout."""
-    if marked := graphs.marked_layout(lines):
-        return marked
-    layout, table = knapsacks.detect(lines), Table.of(lines.without_comments())
-    if layout in ("pisinger", "burkardt") or (layout == "table" and find_header(lines)):
-        return layout
-    counted = bare.count_agrees(lines)
-    if _is_plainly_a_graph(lines, table, counted or layout in ("kplib", "jooken")):
-        return graphs.detect(lines)
-    if layout is not None and layout != "pairs":
-        return layout
-    prose = " ".join(text for text in lines.texts[:HEAD] if is_comment(text) or is_title(text))
-    says_graph, says_knapsack = _GRAPH_WORDS.search(prose), _KNAPSACK_WORDS.search(prose)
-    if says_graph and not says_knapsack and not counted:
-        return graphs.detect(lines)
-    if says_knapsack and not says_graph and layout:
-        return layout
-    return _by_shape(lines, table, layout == "pairs", counted, bool(says_graph))
+def detect_layout(lines: Lines) -> str:
+    """The name of a knapsack layout or of a graph layout."""
+    return graph_detection.marked_layout(lines) or _UnmarkedFile(lines).layout()
 
 
-def _is_plainly_a_graph(lines: Lines, table: Table, is_like_a_knapsack: bool) -> bool:
-    """By its header, its names or its matrix, or since no knapsack has 0 items."""
-    if named_ends(table.names) or adjacency_matrix.fit(lines, table):
-        return True
-    if table.has_names and not is_like_a_knapsack:
-        return 2 * sum(len(cells) > 1 for cells in table.body) > len(table.body)
-    return table.header is None and table.column(0)[:1] == ["0"] and len(table.body) > 1
+class _UnmarkedFile:
+    """The evidence about a file that has none of the keywords of the graph layouts."""
 
+    def __init__(self, lines: Lines) -> None:
+        self.lines = lines
+        #: What the layout is if this is a knapsack, or None if no knapsack layout fits.
+        self.knapsack_layout = knapsack_detection.likely_layout(lines)
+        self.preview = FilePreview.of(lines.without_comments())
+        prose = " ".join(text for text in lines.head.texts if is_comment(text) or is_prose(text))
+        self.mentions_graph = bool(_GRAPH_WORDS.search(prose))
+        self.mentions_knapsack = bool(_KNAPSACK_WORDS.search(prose))
 
-def _by_shape(
-    lines: Lines, table: Table, two_columns: bool, counted: bool, says_graph: bool
-) -> str:
-    rows, separator, head = table.rows[table.start :], table.separator, table.body
-    if not head or len(head[0]) < 2:
-        raise knapsacks.unknown_layout(lines, LAYOUTS)
-    if metis.is_valid(lines):
-        if counted and not says_graph and all(len(cells) == 2 for cells in head):
-            raise _either(rows, "metis", "every line fits both")
-        return "metis"
-    if graphs.is_counted(table):
-        if counted:
-            raise _either(rows, "counted", "its first line counts the lines below either way")
-        return graphs.detect(lines)
-    # Names above the columns that are not a graph's may be those of a table of items.
-    named = table.header is not None
-    if named and not counted:
-        raise table.rows.error(
-            table.header or 0,
-            "these columns may hold items or edges. A table needs a header with a profit (or "
-            f"value) column and a weight column. If it is an edge list, say so {by('snap')}",
-        )
-    if not counted and adjacency_list.fit(lines, table) == "surely":
-        return graphs.detect(lines)
-    if not two_columns or sum(len(cells) > 2 for cells in head[:-1]) > max(1, len(head) / 4):
-        return graphs.detect(lines)
-    if all(_is_huge(cells[0]) for cells in head):  # no count of items
-        return graphs.detect(lines)
-    if counted and says_graph:
-        raise _either(rows, "snap", "the count fits a knapsack, but the comments speak of a graph")
-    if not counted and not all(is_number(cell) for cells in head for cell in cells[:2]):
-        return graphs.detect(lines)  # whose reader names the line
-    whole = all(_is_whole(cell) for cells in head for cell in cells)
-    if counted or not whole or len(rows) == 1 or bare.solution_flags(rows[1:], 0, separator):
+    @cached_property
+    def counts_items(self) -> bool:
+        """Whether the first row is two numbers, of which the first counts the rows below it."""
+        return bare.first_number_counts_items(self.lines)
+
+    def layout(self) -> str:
+        if self.knapsack_layout in ("pisinger", "burkardt"):
+            return self.knapsack_layout
+        if self.knapsack_layout == "table" and table.find_header(self.lines):
+            return "table"
+        if self._is_clearly_a_graph():
+            return self._graph_layout()
+        if self.knapsack_layout not in (None, "pairs"):
+            return self.knapsack_layout
+        if self.mentions_graph and not self.mentions_knapsack and not self.counts_items:
+            return self._graph_layout()
+        if self.mentions_knapsack and not self.mentions_graph and self.knapsack_layout:
+            return self.knapsack_layout
+        return self._layout_by_shape()
+
+    def _graph_layout(self) -> str:
+        return graph_detection.layout_by_shape(self.lines, self.preview)
+
+    def _is_clearly_a_graph(self) -> bool:
+        preview = self.preview
+        if preview.named_ends:
+            return True
+        if adjacency_matrix.fit(self.lines, preview) is not LayoutFit.NONE:
+            return True
+        is_shaped_like_a_knapsack = self.counts_items or self.knapsack_layout in ("kplib", "jooken")
+        if preview.has_named_vertices and not is_shaped_like_a_knapsack:
+            rows_of_several_names = sum(len(cells) > 1 for cells in preview.body)
+            return 2 * rows_of_several_names > len(preview.body)
+        # No knapsack has 0 items.
+        return not preview.has_header and len(preview.body) > 1 and preview.column(0)[0] == "0"
+
+    def _layout_by_shape(self) -> str:
+        body = self.preview.body
+        if not body or len(body[0]) < 2:
+            raise knapsack_detection.unknown_layout_error(self.lines, LAYOUTS)
+        if metis.is_valid(self.lines):
+            is_also_a_knapsack = self.counts_items and all(len(cells) == 2 for cells in body)
+            if is_also_a_knapsack and not self.mentions_graph:
+                raise self._question("metis", "every line fits both")
+            return "metis"
+        if counted.first_line_may_be_counts(self.preview):
+            if self.counts_items:
+                raise self._question("counted", "its first line counts the lines below either way")
+            return self._graph_layout()
+        if self.counts_items:
+            return self._layout_with_a_count_of_items()
+        return self._layout_with_no_count_of_items()
+
+    def _layout_with_a_count_of_items(self) -> str:
+        if not self._is_shaped_like_pairs():
+            return self._graph_layout()
+        if self.mentions_graph:
+            cause = "the count fits a knapsack, but the comments speak of a graph"
+            raise self._question("snap", cause)
         return "pairs"
-    first, second = (int(float(cell)) for cell in head[0][:2])
-    if _first_row_is_an_edge(rows, first, second):
-        return graphs.detect(lines)
-    cause = f"as a knapsack, its header gives {first:,} items, but there are {len(rows) - 1:,}"
-    raise _either(rows, "snap", cause)
+
+    def _layout_with_no_count_of_items(self) -> str:
+        """This is a graph, or a knapsack that is damaged."""
+        preview = self.preview
+        if preview.header_row is not None:
+            raise preview.rows.error(
+                preview.header_row,
+                "these columns may hold items or edges. A table needs a header with a profit (or "
+                "value) column and a weight column. If it is an edge list, say so "
+                + with_format("snap"),
+            )
+        if adjacency_list.fit(self.lines, preview) is LayoutFit.CLEAR:
+            return self._graph_layout()
+        if not self._is_shaped_like_pairs():
+            return self._graph_layout()
+        if not all(is_number(cell) for cells in preview.body for cell in cells[:2]):
+            return self._graph_layout()  # whose reader will name the line with the word in it
+        if self._cannot_be_edges():
+            return "pairs"
+
+        first, second = (int(float(cell)) for cell in preview.body[0][:2])
+        if _begins_with_an_edge(preview.data_rows, first, second):
+            return self._graph_layout()
+        item_count = len(preview.data_rows) - 1
+        cause = f"as a knapsack, its header gives {first:,} items, but there are {item_count:,}"
+        raise self._question("snap", cause)
+
+    def _is_shaped_like_pairs(self) -> bool:
+        if self.knapsack_layout != "pairs":
+            return False
+        body = self.preview.body
+        # The last row may be a solution, and a few other wide rows may be damage.
+        wide_row_count = sum(len(cells) > 2 for cells in body[:-1])
+        if wide_row_count > max(1, len(body) / 4):
+            return False
+        return not all(_is_too_large_for_a_count(cells[0]) for cells in body if cells)
+
+    def _cannot_be_edges(self) -> bool:
+        """Whether there is a number that is no id, or a solution, or nothing but a header."""
+        rows = self.preview.data_rows
+        if not all(_could_be_an_id(cell) for cells in self.preview.body for cell in cells):
+            return True
+        return len(rows) == 1 or bool(bare.solution_cells(rows[1:], 0, self.preview.separator))
+
+    def _question(self, graph_layout: str, cause: str) -> InputError:
+        readings = f"may begin a knapsack or a graph: {cause}"
+        return self.preview.data_rows.question(0, readings, "pairs", graph_layout)
 
 
-def _is_huge(cell: str) -> bool:
-    return cell.isdecimal() and int(cell[:30]) > MAX_ITEMS
+def _is_too_large_for_a_count(cell: str) -> bool:
+    return cell.isdecimal() and float(cell) > MAX_ITEMS
 
 
-def _is_whole(cell: str) -> bool:
+def _could_be_an_id(cell: str) -> bool:
     try:
         return float(cell).is_integer() and not cell.startswith("-")
     except ValueError:
         return False
 
 
-def _first_row_is_an_edge(rows: Lines, first: int, second: int) -> bool:
-    """Whether a first number that is not the count of items is plainly an id instead."""
-    below = len(rows) - 1
-    if first == 0 or (first == 1 and below > 2):
+def _begins_with_an_edge(rows: Lines, first: int, second: int) -> bool:
+    """Whether the first row's two numbers are clearly ids, and not a wrong count and a capacity."""
+    rows_below = len(rows) - 1
+    if first == 0:
         return True
-    text = "\n".join(rows.texts[1:])
-    both_recur = all(re.search(rf"(?<![0-9]){id_}(?![0-9])", text) for id_ in (first, second))
-    return both_recur and below > 10 * first
-
-
-def _either(rows: Lines, graph_layout: str, cause: str) -> InputError:
-    return rows.ask(0, f"may begin a knapsack or a graph: {cause}", "pairs", graph_layout)
+    if first == 1 and rows_below > 2:
+        return True
+    if rows_below <= _FAR_MORE_ROWS * first:
+        return False
+    text_below = "\n".join(rows.texts[1:])
+    return all(re.search(rf"(?<![0-9]){id_}(?![0-9])", text_below) for id_ in (first, second))

@@ -170,6 +170,6 @@ def test_any_small_file_gets_a_layout_or_a_message(tmp_path_factory, rows, separ
     path = tmp_path_factory.getbasetemp() / "small"
     path.write_text("\n".join(map(separator.join, rows)))
     try:
-        assert file_kind.detect(Lines.read(path)) in file_kind.LAYOUTS
+        assert file_kind.detect_layout(Lines.read(path)) in file_kind.LAYOUTS
     except InputError as error:
         assert str(error).startswith(str(path))

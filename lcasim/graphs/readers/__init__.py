@@ -1,4 +1,4 @@
-"""Read graph files, telling the layout from the content. See docs/files.md."""
+"""Read graph files, detecting the layout from the content. See docs/files.md."""
 
 from collections.abc import Callable
 from functools import partial
@@ -8,21 +8,25 @@ from lcasim.files.lines import Lines
 from lcasim.graphs.graph import Graph
 from lcasim.graphs.readers.adjacency_list import read_adjacency_list, read_multiline_list
 from lcasim.graphs.readers.adjacency_matrix import read_adjacency_matrix
-from lcasim.graphs.readers.detection import detect
+from lcasim.graphs.readers.counted import read_counted
+from lcasim.graphs.readers.detection import detect_layout
 from lcasim.graphs.readers.dimacs import read_dimacs
-from lcasim.graphs.readers.edge_list import read_counted, read_edge_list
+from lcasim.graphs.readers.edge_list import read_edge_list
 from lcasim.graphs.readers.gml import read_gml
 from lcasim.graphs.readers.graphml import read_xml
 from lcasim.graphs.readers.konect import read_konect
-from lcasim.graphs.readers.listing import MAX_VERTICES, Listing
+from lcasim.graphs.readers.listing import MAX_VERTICES, EdgeListing
 from lcasim.graphs.readers.matrix_market import read_matrix_market
 from lcasim.graphs.readers.metis import read_metis
 from lcasim.graphs.readers.pajek import read_pajek
 from lcasim.model.errors import InputError, did_you_mean
 
-LAYOUTS: dict[str, Callable[[Lines], Listing]] = {
+#: The reader for each value of the option `format`.
+READERS: dict[str, Callable[[Lines], EdgeListing]] = {
     "snap": read_edge_list,
-    **{name: partial(read_edge_list, reading=name) for name in ("named", "headed", "indexed")},
+    "named": partial(read_edge_list, format="named"),
+    "headed": partial(read_edge_list, format="headed"),
+    "indexed": partial(read_edge_list, format="indexed"),
     "counted": read_counted,
     "konect": read_konect,
     "adjacency-list": read_adjacency_list,
@@ -42,7 +46,7 @@ LAYOUTS: dict[str, Callable[[Lines], Listing]] = {
 def read_graph(path: str | PathLike[str], *, format: str | None = None) -> Graph:
     """The graph in a file, made simple and undirected. Its `labels` are the file's own names.
 
-    A bad or ambiguous file raises `InputError`, and whatever is dropped is told by a `UserWarning`.
+    A bad or ambiguous file raises `InputError`, and whatever is dropped gets a `UserWarning`.
 
     Parameters
     ----------
@@ -61,15 +65,18 @@ def read_graph(path: str | PathLike[str], *, format: str | None = None) -> Graph
     >>> graph.edges, graph.labels
     (2, ['oak', 'ash', 'elm'])
     """
-    if format is not None and format not in LAYOUTS:
-        raise InputError(f"{format!r} is not a graph format. {did_you_mean(format, LAYOUTS)}")
+    if format is not None and format not in READERS:
+        raise InputError(f"{format!r} is not a graph format. {did_you_mean(format, READERS)}")
     lines = Lines.read(path)
-    return listing_of(lines, format or detect(lines)).graph
+    layout = format or detect_layout(lines)
+    return read_listing(lines, layout).graph
 
 
-def listing_of(lines: Lines, layout: str) -> Listing:
-    listing = LAYOUTS[layout](lines)
-    if (n := len(listing.labels)) > MAX_VERTICES:
+def read_listing(lines: Lines, layout: str) -> EdgeListing:
+    """The edges in a file, after the checks and the warnings that all layouts share."""
+    listing = READERS[layout](lines)
+    n = len(listing.labels)
+    if n > MAX_VERTICES:
         raise InputError(f"{lines.path}: it has {n:,} vertices, and the limit is {MAX_VERTICES:,}")
-    listing.tell_what_is_dropped(lines.path)
+    listing.warn_of_what_is_dropped(lines.path)
     return listing

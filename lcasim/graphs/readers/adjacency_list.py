@@ -1,113 +1,187 @@
-"""Adjacency lists: a vertex and then its neighbours, on one line or on one line each."""
+"""Adjacency lists: a vertex and then its neighbours, all on one line or on a line each.
+
+The vertex that begins a list is called its *owner*.
+"""
 
 import re
 from collections.abc import Sequence
-from functools import partial
 
 import numpy as np
 
-from lcasim.files.cells import Column, split
-from lcasim.files.lines import HEAD, Lines, quoted
+from lcasim.files.cells import SPACE, CellColumn, split
+from lcasim.files.lines import Lines
+from lcasim.files.messages import quoted
 from lcasim.files.numbers import parse_count
-from lcasim.graphs.readers.listing import Listing
-from lcasim.graphs.readers.names import numbering
-from lcasim.graphs.readers.table import Table, plain
+from lcasim.graphs.readers.listing import EdgeListing
+from lcasim.graphs.readers.names import number_vertices
+from lcasim.graphs.readers.preview import FilePreview, LayoutFit
+from lcasim.graphs.readers.separators import DELIMITERS, EDGE_DATA, with_networkx_cells_joined
 from lcasim.model.errors import InputError
 
-#: NetworkX puts the time on the second of three comment lines.
-NETWORKX_STAMP = re.compile(r'"?#[\s,;"]*GMT[\s,;"]+\w{3}[\s,;"]+\w{3}', re.IGNORECASE)
-_COLON = re.compile(r"\s*\w+\s*:(\s|$)")
+#: NetworkX begins a list with three comment lines, and the second of them gives the time.
+NETWORKX_TIMESTAMP = re.compile(r'"?#[\s,;"]*GMT[\s,;"]+\w{3}[\s,;"]+\w{3}', re.IGNORECASE)
+_NETWORKX_COMMENT_LINES = 3
+_ENDS_IN_EDGE_DATA = re.compile(r"[\s,;]\{('.*)?\}$")
+_ENDS_IN_DEGREE_ZERO = re.compile(r"\S[\s,;]0$")
+#: The start of a list such as "0: 1, 2" or "0: [1, 2]".
+_OWNER_AND_COLON = re.compile(r"\s*+\w++\s*+:(\s|$)")
+_PUNCTUATION_OF_LIST = re.compile(r"[:,\[\]]")
+_NOT_A_PLAIN_ID = re.compile(r"[^0-9\n]|\n0[0-9]")
 
 
-def _rows(lines: Lines) -> tuple[Lines, list[list[str]]]:
-    """The lines and their cells. Under NetworkX's comments, "#tag" is a name."""
-    stamp = lines.first(NETWORKX_STAMP)
-    rows = lines.without_comments() if stamp is None else lines[stamp + 2 :]
-    if not rows:
-        raise InputError(f"{lines.path}: no line holds a vertex")
-    if stamp is None and _COLON.match(rows.texts[-1]):  # as in "0: 1, 2"
-        rows = rows.map(lambda text: re.sub(r"[:,\[\]]", " ", text))
-    rows = plain(rows)
-    if stamp is None and 2 * rows.title_length() <= min(len(rows), HEAD):
-        rows = rows[rows.title_length() :]
-    separator = max(";\t, ", key=partial(_evidence, rows.texts[:HEAD]))
-    return rows, [split(text, separator) or [""] for text in rows.texts]
+def read_adjacency_list(lines: Lines) -> EdgeListing:
+    rows, lists = _rows_and_cells(lines)
+    places = rows.places_of_cells([len(cells) for cells in lists])
+    return _listing(lines, rows, lists, places)
 
 
-def _evidence(texts: Sequence[str], separator: str) -> tuple[int, int]:
-    """With the right separator, the neighbours are vertices that have lines of their own."""
-    cells = [split(text, separator) or [""] for text in texts]
-    heads, others = {row[0] for row in cells}, [cell for row in cells for cell in row[1:]]
-    return sum(cell in heads or cell == "{}" for cell in others), len(others)
-
-
-def read_adjacency_list(lines: Lines) -> Listing:
-    rows, cells = _rows(lines)
-    return _listing(lines, rows, cells, rows.repeated(list(map(len, cells))))
-
-
-def read_multiline_list(lines: Lines) -> Listing:
-    """NetworkX's other list: "vertex k", then k lines that each begin with a neighbour."""
-    rows, cells = _rows(lines)
-    lists, row = [], 0
+def read_multiline_list(lines: Lines) -> EdgeListing:
+    """NetworkX's other list: a line "vertex k", then k lines that each begin with a neighbour."""
+    rows, cells = _rows_and_cells(lines)
+    lists = []
+    row = 0
     while row < len(rows):
         if len(cells[row]) != 2:
             raise rows.error(row, f"expected 'VERTEX DEGREE', found {quoted(rows.texts[row])}")
-        degree = parse_count("degree", cells[row][1], rows[row : row + 1], len(rows) - row - 1)
-        lists.append([found[0] for found in cells[row : row + degree + 1]])
-        row += degree + 1
-    return _listing(lines, rows, lists, rows)
+        rows_left = len(rows) - row - 1
+        degree = parse_count("degree", cells[row][1], rows.only(row), limit=rows_left)
+        end = row + 1 + degree
+        lists.append([line[0] for line in cells[row:end]])
+        row = end
+    return _listing(lines, rows, lists, places=rows)
 
 
-def _listing(lines: Lines, rows: Lines, lists: list[list[str]], places: Lines) -> Listing:
-    stamped = lines.first(NETWORKX_STAMP) is not None
-    column = Column.of("vertex", [cell for cells in lists for cell in cells], places)
-    labels, (ids,) = numbering([column], as_names=stamped and not _all_digits(column))
-    sizes = np.array(list(map(len, lists)))
-    starts = np.cumsum(sizes) - sizes
-    if stamped and not len(lists) == len(labels) == len(np.unique(ids[starts])):
+def _rows_and_cells(lines: Lines) -> tuple[Lines, list[list[str]]]:
+    """The lines that hold vertices, and the cells of each."""
+    timestamp_row = lines.find(NETWORKX_TIMESTAMP)
+    if timestamp_row is None:
+        rows = _rows_of_unmarked_list(lines)
+    else:
+        # NetworkX writes no title and no further comment, so even "#tag" is a name.
+        rows = with_networkx_cells_joined(lines[timestamp_row + 2 :])
+    if not rows:
+        raise InputError(f"{lines.path}: no line holds a vertex")
+    separator = _separator(rows.head.texts)
+    return rows, _split_lists(rows.texts, separator)
+
+
+def _rows_of_unmarked_list(lines: Lines) -> Lines:
+    rows = lines.without_comments()
+    if rows and _OWNER_AND_COLON.match(rows.texts[-1]):
+        rows = rows.map(lambda text: _PUNCTUATION_OF_LIST.sub(" ", text))
+    rows = with_networkx_cells_joined(rows)
+    # If most of the lines are prose, they are lists of names and not a title.
+    title_length = rows.title_length()
+    if 2 * title_length <= len(rows.head):
+        return rows[title_length:]
+    return rows
+
+
+def _split_lists(texts: Sequence[str], separator: str) -> list[list[str]]:
+    """A line with no cells gets an empty owner, which is then refused as missing."""
+    return [split(text, separator) or [""] for text in texts]
+
+
+def _separator(texts: Sequence[str]) -> str:
+    """With the right separator, the neighbours are vertices that own lists themselves."""
+
+    def evidence_for(separator: str) -> tuple[int, int]:
+        lists = _split_lists(texts, separator)
+        known = {EDGE_DATA} | {cells[0] for cells in lists}
+        neighbours = [cell for cells in lists for cell in cells[1:]]
+        return sum(cell in known for cell in neighbours), len(neighbours)
+
+    return max((*DELIMITERS, SPACE), key=evidence_for)
+
+
+def _listing(lines: Lines, rows: Lines, lists: list[list[str]], places: Lines) -> EdgeListing:
+    """`lines` is the whole file, `rows` its data, and `places` has the line of each vertex."""
+    is_from_networkx = lines.find(NETWORKX_TIMESTAMP) is not None
+    column = CellColumn.of("vertex", [cell for cells in lists for cell in cells], places)
+    # What NetworkX wrote is not damaged, so "NaN" or a word among numbers is a name.
+    as_names = is_from_networkx and bool(_NOT_A_PLAIN_ID.search(column.text))
+    labels, (vertices,) = number_vertices([column], as_names=as_names)
+
+    lengths = np.array([len(cells) for cells in lists])
+    list_starts = np.cumsum(lengths) - lengths
+    owners = vertices[list_starts]
+    if is_from_networkx and not np.array_equal(np.sort(owners), np.arange(len(labels))):
         raise lines.error(
             -1,
             f"{len(lists):,} lists name {len(labels):,} vertices, and NetworkX writes one for "
             "each. Is the file cut short, or does a name hold the separator?",
         )
-    title = lines[: int(np.searchsorted(lines.numbers, rows.numbers[0]))].without_comments()
-    title.below(len(title))
-    u, v = np.repeat(ids[starts], sizes - 1), np.delete(ids, starts)
-    return Listing(labels, u, v, comments=len(lines) - len(rows) - len(title))
+    title = lines.before(rows.numbers[0]).without_comments()
+    title.warn_as_title()
+    return EdgeListing(
+        labels=labels,
+        u=np.repeat(owners, lengths - 1),
+        v=np.delete(vertices, list_starts),
+        comment_count=len(lines) - len(rows) - len(title),
+    )
 
 
-def _all_digits(column: Column) -> bool:
-    return not re.search(r"[^0-9\n]|\n0[0-9]", column.text)
+def networkx_layout(lines: Lines) -> str:
+    """Which of NetworkX's two lists stands under its comments."""
+    texts = lines.head.texts[_NETWORKX_COMMENT_LINES:]
+    has_edge_data = any(map(_ENDS_IN_EDGE_DATA.search, texts))
+    # A multiline list with no edges has no edge data either, but gives every degree as 0.
+    has_only_degrees = all(map(_ENDS_IN_DEGREE_ZERO.search, texts))
+    return "multiline-list" if has_edge_data or has_only_degrees else "adjacency-list"
 
 
-def fit(lines: Lines, table: Table) -> str | None:
-    """Whether an unmarked file is an adjacency list: "surely", "perhaps" or None."""
-    if not table.body or table.header is not None:
-        return None
-    widths = [len(cells) for cells in table.body]
-    colons = bool(_COLON.match(table.rows.texts[-1]))
-    if not colons and (set(widths) == {2} or not _are_lists(table.body)):
-        return None
-    if len(set(widths)) == 1 and not colons:
-        # Weights are seldom all vertices that have a line of their own.
-        others = {cell for cells in table.body for cell in cells[1:]}
-        firsts = (text.split(table.separator, 1)[0].strip() for text in table.rows.texts)
-        return (
-            "perhaps" if others and "{}" not in others and not others.difference(firsts) else None
-        )
-    _, cells = _rows(lines)
-    if not _are_lists(cells):
-        return None
-    heads, vertices = {row[0] for row in cells}, {cell for row in cells for cell in row}
-    numbers = {str(k + ("0" not in vertices)) for k in range(len(vertices))}
-    complete = heads == vertices or (vertices == numbers and (colons or max(widths) > 3))
+def fit(lines: Lines, preview: FilePreview) -> LayoutFit:
+    """How well a file without NetworkX's comments fits an adjacency list."""
+    if not preview.body or preview.has_header:
+        return LayoutFit.NONE
+    widths = [len(cells) for cells in preview.body]
+    has_colons = bool(_OWNER_AND_COLON.match(preview.rows.texts[-1]))
+    if not has_colons:
+        # Lists of one neighbour each give the same graph as an edge list.
+        if set(widths) == {2} or not _have_no_repeats(preview.body):
+            return LayoutFit.NONE
+        if len(set(widths)) == 1:
+            return _fit_of_equal_rows(preview)
+    return _fit_of_whole_file(lines, preview, has_colons)
+
+
+def _fit_of_whole_file(lines: Lines, preview: FilePreview, has_colons: bool) -> LayoutFit:
+    """The fit is clear if the lists account for every vertex, and are no damaged edge list."""
+    widths = [len(cells) for cells in preview.body]
+    _, lists = _rows_and_cells(lines)
+    if not _have_no_repeats(lists):
+        return LayoutFit.NONE
+    owners = {cells[0] for cells in lists}
+    vertices = {cell for cells in lists for cell in cells}
+    # An edge list with weights has rows of three cells at most.
+    has_long_rows = has_colons or max(widths) > 3
+    is_complete = owners == vertices or (has_long_rows and _are_consecutive(vertices))
     # One odd row may be damage to an edge list, and a lone first number may count its vertices.
-    odd = sum(width != table.width for width in widths) > 1 and cells[0] != [str(len(heads) - 1)]
-    return "surely" if complete and (odd or colons) else "perhaps"
+    odd_row_count = sum(width != preview.width for width in widths)
+    may_be_an_edge_list = odd_row_count <= 1 or lists[0] == [str(len(owners) - 1)]
+    if is_complete and (has_colons or not may_be_an_edge_list):
+        return LayoutFit.CLEAR
+    return LayoutFit.POSSIBLE
 
 
-def _are_lists(cells: list[list[str]]) -> bool:
-    """Whether no vertex has two lines, and no line names a neighbour twice."""
-    distinct = all(len(set(row[1:])) == len(row) - 1 for row in cells)
-    return distinct and len({row[0] for row in cells}) == len(cells)
+def _fit_of_equal_rows(preview: FilePreview) -> LayoutFit:
+    """Rows of equal width may be edges with weights, but weights are seldom all owners too."""
+    neighbours = {cell for cells in preview.body for cell in cells[1:]}
+    if not neighbours or EDGE_DATA in neighbours:
+        return LayoutFit.NONE
+    owners = (text.split(preview.separator, 1)[0].strip() for text in preview.rows.texts)
+    return LayoutFit.NONE if neighbours.difference(owners) else LayoutFit.POSSIBLE
+
+
+def _have_no_repeats(lists: list[list[str]]) -> bool:
+    """Whether no vertex owns two lists, and no list names a neighbour twice."""
+    owners = {cells[0] for cells in lists if cells}
+    if len(owners) != len(lists):
+        return False
+    return all(len(set(cells[1:])) == len(cells) - 1 for cells in lists)
+
+
+def _are_consecutive(vertices: set[str]) -> bool:
+    """Whether the vertices are the numbers from 0 or from 1, with none left out."""
+    first = 0 if "0" in vertices else 1
+    return all(str(number) in vertices for number in range(first, first + len(vertices)))

@@ -1,11 +1,18 @@
-"""Tell the layout of a graph file. Where two readings fit, ask."""
+"""Detect the layout of a file that is known to hold a graph.
+
+Most layouts are *marked* by a keyword, such as "*Vertices". The others are only rows of cells, and
+are told apart by their shape. Where two readings fit, the user is asked which is meant.
+"""
 
 import re
+from collections.abc import Callable
 
-from lcasim.files.lines import HEAD, Lines, by, notice, quoted
+from lcasim.files.lines import HEAD_LINES, Lines
+from lcasim.files.messages import quoted, warn, with_format
 from lcasim.graphs.readers import (
     adjacency_list,
     adjacency_matrix,
+    counted,
     dimacs,
     edge_list,
     gml,
@@ -15,143 +22,146 @@ from lcasim.graphs.readers import (
     metis,
     pajek,
 )
-from lcasim.graphs.readers.table import Table, is_number
+from lcasim.graphs.readers.listing import EdgeListing
+from lcasim.graphs.readers.names import is_number
+from lcasim.graphs.readers.preview import FilePreview, LayoutFit
 from lcasim.model.errors import InputError
 
-_UNREAD = {
-    "JSON": re.compile(r'\s*(\{\s*("|$)|\[\s*([\[{]|$))'),
-    "Graphviz's DOT": re.compile(r"\s*(strict\s+)?(di)?graph\b[^{]*\{\s*(?![\s'}])", re.IGNORECASE),
-    "LEDA's, UCINET's or SteinLib's layout": re.compile(
-        r"LEDA\.GRAPH|dl[\s,]+n\s*=|SECTION Graph", re.IGNORECASE
+#: A mark that belongs at the very top counts within this many lines, in case of a short title.
+_TOP_LINES = 5
+#: Layouts that lcasim does not read, and that could pass for an edge list between odd names.
+#: Each has its name, its mark, and the number of lines within which the mark counts.
+_UNSUPPORTED_LAYOUTS = [
+    ("JSON", re.compile(r'\s*(\{\s*("|$)|\[\s*([\[{]|$))'), 1),
+    (
+        "Graphviz's DOT",
+        re.compile(r"\s*(strict\s+)?(di)?graph\b[^{]*\{\s*(?![\s'}])", re.IGNORECASE),
+        HEAD_LINES,
     ),
-}
+    (
+        "LEDA's, UCINET's or SteinLib's layout",
+        re.compile(r"LEDA\.GRAPH|dl[\s,]+n\s*=|SECTION Graph", re.IGNORECASE),
+        HEAD_LINES,
+    ),
+]
+_CELL_OF_ZERO_OR_ONE = re.compile(r"(?<![^\n,])[01](?![^\n,])")
+_EDGE_OF_ZERO_AND_ONE = re.compile("^(0,1|1,0)$", re.MULTILINE)
+
+
+def detect_layout(lines: Lines) -> str:
+    """The layout whose reader should try this file, and say what is wrong if it is damaged."""
+    return marked_layout(lines) or layout_by_shape(lines, FilePreview.of(lines.without_comments()))
 
 
 def marked_layout(lines: Lines) -> str | None:
-    """The layout of a file that declares it."""
-    if lines.first(matrix_market.BANNER) is not None:
+    """The layout of a file that announces it with a keyword."""
+    if lines.find(matrix_market.BANNER) is not None:
         return "matrix-market"
-    if lines.first(adjacency_list.NETWORKX_STAMP, 5) is not None:
-        rows = lines.texts[3:HEAD]
-        degrees = all(re.search(r"\S[\s,;]0$", text) for text in rows)
-        return "multiline-list" if degrees or _has_data(rows) else "adjacency-list"
-    if lines.first(graphml.OPENING, 5) is not None:
-        return "gexf" if any("<gexf" in text[:500] for text in lines.texts[:HEAD]) else "graphml"
-    if lines.first(konect.BANNER, 5) is not None:
+    if lines.find(adjacency_list.NETWORKX_TIMESTAMP, within=_TOP_LINES) is not None:
+        return adjacency_list.networkx_layout(lines)
+    if lines.find(graphml.OPENING, within=_TOP_LINES) is not None:
+        return graphml.marked_layout(lines)
+    if lines.find(konect.BANNER, within=_TOP_LINES) is not None:
         return "konect"
     if gml.matches(lines):
         return "gml"
-    if lines.first(pajek.VERTICES) is not None:
+    if lines.find(pajek.VERTICES_LINE) is not None:
         return "pajek"
-    if layout := dimacs.layout(lines):
+    if layout := dimacs.marked_layout(lines):
         return layout
-    for name, pattern in _UNREAD.items():
-        if (row := lines.first(pattern, 1 if name == "JSON" else HEAD)) is not None:
+    for name, mark, within in _UNSUPPORTED_LAYOUTS:
+        row = lines.find(mark, within)
+        if row is not None:
             raise lines.error(row, f"this is {name}, which is not read. Save it as an edge list")
     return None
 
 
-def _has_data(texts: tuple[str, ...]) -> bool:
-    return any(re.search(r"[\s,;]\{('.*)?\}$", text) for text in texts)
-
-
-def detect(lines: Lines) -> str:
-    if layout := marked_layout(lines):
-        return layout
-    table = Table.of(lines.without_comments())
-    rows = table.rows[table.start :]
-    matrix = adjacency_matrix.fit(lines, table)
-    if matrix == "surely":
+def layout_by_shape(lines: Lines, preview: FilePreview) -> str:
+    """The layout of an unmarked file. It is an edge list ("snap") unless something else fits."""
+    matrix_fit = adjacency_matrix.fit(lines, preview)
+    if matrix_fit is LayoutFit.CLEAR:
         return "adjacency-matrix"
-    if not rows:
+    if not preview.data_rows:
         return "snap"
     if metis.is_valid(lines):
         return "metis"
-    if is_counted(table):
-        raise rows.ask(0, "may be an edge, or count the vertices and edges", "snap", "counted")
-    lists = adjacency_list.fit(lines, table)
-    if _is_like_metis(table):
-        return _first_choice(lines, "metis", lists)
-    if lists == "surely":
+    if counted.first_line_may_be_counts(preview):
+        readings = "may be an edge, or count the vertices and edges"
+        raise preview.data_rows.question(0, readings, "snap", "counted")
+
+    list_fit = adjacency_list.fit(lines, preview)
+    if metis.resembles(preview):
+        if list_fit is not LayoutFit.NONE:
+            _try_or_suggest_lists(metis.read_metis, lines)
+        return "metis"
+    if list_fit is LayoutFit.CLEAR:
         return "adjacency-list"
-    if len({len(cells) for cells in table.body}) > 1 and lists:
-        return _first_choice(lines, "snap", lists)
-    rivals = {
-        "adjacency-list": lists and "a vertex and its neighbours",
-        "adjacency-matrix": matrix and "a row of a matrix",
-        "indexed": _is_indexed(table) and "a row number and then an edge",
-    }
-    if readings := {layout: words for layout, words in rivals.items() if words}:
-        raise rows.ask(0, ", or ".join(["may be an edge", *readings.values()]), "snap", *readings)
-    if table.header is None and table.separator == "," and table.body[0] == list("01"):
-        _doubt_column_numbers(table)
+    has_uneven_rows = len({len(cells) for cells in preview.body}) > 1
+    if has_uneven_rows and list_fit is LayoutFit.POSSIBLE:
+        _try_or_suggest_lists(edge_list.read_edge_list, lines)
+        return "snap"
+
+    _ask_about_other_readings(preview, list_fit, matrix_fit)
+    _check_for_pandas_header(preview)
     return "snap"
 
 
-def _first_choice(lines: Lines, layout: str, lists: str | None) -> str:
-    """`layout`, whose reader will say what does not fit. The message names the other reading."""
+def _try_or_suggest_lists(read: Callable[[Lines], EdgeListing], lines: Lines) -> None:
+    """If the likelier reader refuses the file, add that it may be an adjacency list."""
     try:
-        if lists:
-            (metis.read_metis if layout == "metis" else edge_list.read_edge_list)(lines)
+        read(lines)
     except InputError as error:
-        advice = f"If each line is a vertex and its neighbours, say so {by('adjacency-list')}"
-        raise InputError(f"{str(error).rstrip('.')}. {advice}") from None
-    return layout
+        raise InputError(
+            f"{str(error).rstrip('.')}. If each line is a vertex and its neighbours, "
+            f"say so {with_format('adjacency-list')}"
+        ) from None
 
 
-def _ids(rows: list[list[str]], columns: slice) -> list[int]:
-    """The cells in some columns, if all are whole numbers."""
-    cells = [cell for row in rows for cell in row[columns]]
-    return list(map(int, cells)) if all(re.fullmatch("[0-9]{1,18}", c) for c in cells) else []
+def _ask_about_other_readings(
+    preview: FilePreview, list_fit: LayoutFit, matrix_fit: LayoutFit
+) -> None:
+    """Ask if rows that read as edges could just as well be something else."""
+    reading_by_format = {"snap": "may be an edge"}
+    if list_fit is LayoutFit.POSSIBLE:
+        reading_by_format["adjacency-list"] = "a vertex and its neighbours"
+    if matrix_fit is LayoutFit.POSSIBLE:
+        reading_by_format["adjacency-matrix"] = "a row of a matrix"
+    if _may_have_an_index(preview):
+        reading_by_format["indexed"] = "a row number and then an edge"
+    if len(reading_by_format) > 1:
+        readings = ", or ".join(reading_by_format.values())
+        raise preview.data_rows.question(0, readings, *reading_by_format)
 
 
-def _is_like_metis(table: Table) -> bool:
-    """Whether ragged rows of vertices from 1 to n stand under a line that may be "n m [code]"."""
-    first, *rest = table.body
-    ragged = sum(len(cells) != len(first) for cells in rest) > max(1, len(rest) / 4)
-    if not (ragged and 2 <= len(first) <= 4 and (counts := _ids([first], slice(None)))):
-        return False
-    if len(first) > 2:
-        return counts[0] > 1 and set(first[2]) <= set("01")
-    return all(0 < int(cell[:30]) <= counts[0] for row in rest for cell in row if cell.isdecimal())
-
-
-def is_counted(table: Table) -> bool:
-    """Whether the first row reads as "n m", or as a matrix's "n n m"."""
-    start = table.rows.title_length()
-    if (table.header is not None and table.header >= start) or len(table.cells) < start + 2:
-        return False
-    first, *rest = table.cells[start:]
-    counts, ids = _ids([first], slice(None)), _ids(rest, slice(2))
-    if not ids or not (len(counts) == 2 or (len(counts) == 3 and counts[0] == counts[1])):
-        return False
-    n, m, listed = counts[0], counts[-1], len(table.rows) - start - 1
-    if max(ids) > n - (min(ids) == 0) or len(set(map(len, rest))) > 1:
-        return False
-    edges = set(zip(ids[::2], ids[1::2], strict=False))
-    both_ways = listed == 2 * m and (listed >= HEAD or edges == {(v, u) for u, v in edges})
-    # In a list that was cut short, m would be a vertex far beyond all the others.
-    cut_short = 10 < listed < m and n + 1 < m and n <= max(ids) + 1
-    return m == listed or both_ways or cut_short
-
-
-def _is_indexed(table: Table) -> bool:
+def _may_have_an_index(preview: FilePreview) -> bool:
     """Whether the first of three columns numbers the rows, as pandas' index does."""
-    if len(table.vertex_columns) < 3 or not table.body:
+    if len(preview.vertex_columns) < 3 or not preview.body:
         return False
-    first, *others = table.vertex_columns[:3]
-    u, v = map(table.column, others)
-    if not table.counts_up(first) or (table.header is None and table.column(first)[0] != "0"):
+    if not preview.numbers_the_rows(preview.vertex_columns[0]):
         return False
-    is_path = u[:-1] == table.column(first)[1:]
-    return not any(map(is_number, u + v)) or (all(map(str.isdecimal, u + v)) and not is_path)
+    index, u, v = map(preview.column, preview.vertex_columns[:3])
+    if not preview.has_header and index[0] != "0":
+        return False  # pandas counts from 0. R counts from 1, but writes a header.
+    if not any(map(is_number, u + v)):
+        return True
+    # The edges of a path with weights, "0 1 5", "1 2 7" and so on, count up too.
+    is_a_path = u[:-1] == index[1:]
+    return all(map(str.isdecimal, u + v)) and not is_a_path
 
 
-def _doubt_column_numbers(table: Table) -> None:
-    """pandas writes "0,1" above two columns that have no names."""
-    rest = "\n".join(table.rows.texts[table.start + 1 :])
-    if rest and not re.search(r"(?<![^\n,])[01](?![^\n,])", rest):
-        raise table.rows.ask(table.start, "may be an edge, or pandas' header", "snap", "headed")
-    if rest and not re.search("^(0,1|1,0)$", rest, re.MULTILINE):
-        place, line = table.rows.place(table.start), quoted(table.rows.texts[table.start])
-        notice(f"{place}: {line} is read as an edge. If it is a header, say so {by('headed')}")
+def _check_for_pandas_header(preview: FilePreview) -> None:
+    """pandas writes "0,1" above two columns that have no names, and that looks like an edge."""
+    if preview.has_header or preview.separator != "," or preview.body[0] != ["0", "1"]:
+        return
+    rows = preview.data_rows
+    other_rows = "\n".join(rows.texts[1:])
+    if not other_rows:
+        return
+    if not _CELL_OF_ZERO_OR_ONE.search(other_rows):
+        raise rows.question(0, "may be an edge, or pandas' header", "snap", "headed")
+    # If the same edge is listed again, both readings give the same graph.
+    if not _EDGE_OF_ZERO_AND_ONE.search(other_rows):
+        warn(
+            f"{rows.place(0)}: {quoted(rows.texts[0])} is read as an edge. "
+            f"If it is a header, say so {with_format('headed')}"
+        )

@@ -1,140 +1,227 @@
-"""Edge lists: two vertices a line, and perhaps more columns. Some state their counts."""
+"""Edge lists, which have two vertices on each line, and perhaps more columns."""
 
 import re
-from collections.abc import Iterable
-from dataclasses import replace
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
+from numpy.typing import NDArray
 
-from lcasim.files.cells import Column, columns, join_quoted_lines, split
-from lcasim.files.lines import Lines, has_comment, notice, quoted
-from lcasim.files.numbers import parse_whole
-from lcasim.graphs.readers.listing import Listing, edge_count, positions, vertex_count
-from lcasim.graphs.readers.names import numbering, require_one_spelling
-from lcasim.graphs.readers.table import Table, is_number, is_unlike, named_ends, plain
+from lcasim.files.cells import CellColumn, join_quoted_lines, read_columns, split
+from lcasim.files.lines import Lines, has_comment
+from lcasim.files.messages import quoted, warn
+from lcasim.graphs.readers.column_names import columns_named_as_ends
+from lcasim.graphs.readers.headers import has_words_above_numbers
+from lcasim.graphs.readers.listing import EdgeListing, VertexLabels, parse_edge_count
+from lcasim.graphs.readers.names import is_number, number_vertices, require_one_spelling
+from lcasim.graphs.readers.preview import FilePreview
+from lcasim.graphs.readers.separators import EDGE_DATA, with_networkx_cells_joined
 from lcasim.model.errors import InputError
 
+#: The format "snap" refuses a doubtful file, and each of the others settles one doubt.
+EdgeListFormat = Literal["snap", "named", "headed", "indexed"]
+
+#: SNAP's comment "# Nodes: 4 Edges: 5".
 _SNAP_COUNTS = re.compile(
-    r'[\s"]*[#%/].*nodes:[\s,;"]*([\d,]*\d)[\s,;"]+edges:[\s,;"]*([\d,]*\d)', re.IGNORECASE
+    r'[\s"]*+[#%/].*nodes:[\s,;"]*+(?P<vertices>[\d,]*\d)'
+    r'[\s,;"]++edges:[\s,;"]*+(?P<edges>[\d,]*\d)',
+    re.IGNORECASE,
 )
-_CAPTION = re.compile(r"table|sheet|graph|figure|network", re.IGNORECASE)
+#: The first word of a title such as "Table 1", which is no edge even if 1 is a vertex.
+_CAPTION_WORD = re.compile(r"table|sheet|graph|figure|network", re.IGNORECASE)
+#: The start of a cell that is clearly no vertex's name: a number, a dictionary, or nothing.
+_START_OF_DATA = re.compile(r"[-+.]?\d|\{|$")
 
 
-def read_edge_list(lines: Lines, reading: str = "snap") -> Listing:
-    """`reading` is the format: snap, or one that settles a doubt (named, headed or indexed)."""
-    if reading == "named":
-        table = Table.of(lines.without_plain_comments(), "edge")
-    else:
-        table = Table.of(lines.without_comments(), "header" if reading == "headed" else None)
-        if lines.has_comment_marks and table.has_names:
-            _require_plain_comments(lines, table)
-    (u, v), listing = ends_of(lines, table, skip=reading == "indexed")
-    labels, ends = numbering([u, v], as_names=reading == "named")
-    listing = replace(listing, labels=labels, u=ends[0], v=ends[1])
-    if isinstance(labels, np.ndarray):
-        require_one_spelling([u, v], len(labels))
-    elif table.has_names and reading != "named":
-        _require_plain_names(table, u, v)
-    if reading == "snap":
-        _require_no_edge_above(table, u, v)
-    if (row := lines.first(_SNAP_COUNTS)) is not None:
-        _compare_with_comment(listing, lines[row : row + 1])
+@dataclass(frozen=True)
+class EdgeColumns:
+    """The two columns of vertices, and what else the file held, as in `EdgeListing`."""
+
+    u: CellColumn
+    v: CellColumn
+    extras: Sequence[str]
+    comment_count: int
+    header: str
+
+    def listing(
+        self, labels: VertexLabels, u: NDArray[np.int64], v: NDArray[np.int64]
+    ) -> EdgeListing:
+        """The listing of these edges, once their vertices are numbered."""
+        return EdgeListing(labels, u, v, self.extras, self.comment_count, self.header)
+
+    def name_a_vertex(self, cell: str) -> bool:
+        return self.u.holds(cell) or self.v.holds(cell)
+
+
+def read_edge_list(lines: Lines, format: EdgeListFormat = "snap") -> EdgeListing:
+    preview = _preview_for(format, lines)
+    edges = read_edge_columns(lines, preview, skip_index=format == "indexed")
+    labels, (u, v) = number_vertices([edges.u, edges.v], as_names=format == "named")
+
+    were_read_as_numbers = isinstance(labels, np.ndarray)
+    if were_read_as_numbers:
+        require_one_spelling([edges.u, edges.v], len(labels))
+    elif preview.has_named_vertices and format != "named":
+        # Any two words could be an edge, so whatever else they could be must be ruled out.
+        _refuse_repeated_header(preview, edges)
+        _ask_about_first_edge(preview, edges)
+        _ask_about_third_name(preview, edges)
+    if format == "snap":
+        _ask_about_edges_in_title(preview, edges)
+
+    listing = edges.listing(labels, u, v)
+    _compare_with_snap_comment(listing, lines)
     return listing
 
 
-def ends_of(lines: Lines, table: Table, skip: bool = False) -> tuple[list[Column], Listing]:
-    """The two columns of vertices, and a listing of no edges that says what else there was."""
-    if not table.body:
+def _preview_for(format: EdgeListFormat, lines: Lines) -> FilePreview:
+    if format == "named":
+        return FilePreview.of(lines.without_plain_comments(), first_row_is="edge")
+    if format == "headed":
+        preview = FilePreview.of(lines.without_comments(), first_row_is="header")
+    else:
+        preview = FilePreview.of(lines.without_comments())
+    if lines.has_comment_marks and preview.has_named_vertices:
+        _ask_about_names_like_comments(lines, preview)
+    return preview
+
+
+def read_edge_columns(
+    lines: Lines, preview: FilePreview, *, skip_index: bool = False
+) -> EdgeColumns:
+    if not preview.body:
         raise InputError(f"{lines.path}: no line holds an edge, as two vertices")
-    known = bool(named_ends(table.names))
-    table.rows.below(table.start - known)
-    rows = plain(join_quoted_lines(table.rows[table.start :], table.separator))
-    chosen = table.vertex_columns[skip and len(table.vertex_columns) > 2 :]
-    ends = dict(zip(("first vertex", "second vertex"), chosen, strict=False))
-    names = table.names if known else [f"column {k + 1}" for k in range(table.width)]
-    u, v = columns(rows, table.separator, names, ends)
-    more = sum(k not in ends.values() and any(table.column(k)) for k in range(table.width))
-    extras = [f"{more} more column(s), such as weights"] if more else []
-    if more and not known and len(table.names) == table.width:
-        taken = " and ".join(quoted(table.names[k]) for k in ends.values())
-        notice(f"{lines.path}: the columns {taken} are taken for the ends of the edges.")
-    header = table.rows.texts[table.start - 1] if known else ""
-    none = np.empty(0, np.int64)
-    return [u, v], Listing((), none, none, extras, len(lines) - len(table.rows), header)
+    # Only a header that names the ends is skipped with no warning.
+    if preview.named_ends:
+        preview.rows[: preview.start - 1].warn_as_title()
+        header = preview.rows.texts[preview.start - 1]
+        names = preview.column_names
+    else:
+        preview.rows[: preview.start].warn_as_title()
+        header = ""
+        names = [f"column {position + 1}" for position in range(preview.width)]
+
+    candidates = preview.vertex_columns
+    if skip_index and len(candidates) > 2:
+        candidates = candidates[1:]
+    first, second = candidates[:2]
+    rows = with_networkx_cells_joined(join_quoted_lines(preview.data_rows, preview.separator))
+    wanted = {"first vertex": first, "second vertex": second}
+    u, v = read_columns(rows, preview.separator, names, wanted)
+
+    other_columns = [
+        position
+        for position in range(preview.width)
+        if position not in (first, second) and any(preview.column(position))
+    ]
+    extras = []
+    if other_columns:
+        extras.append(f"{len(other_columns)} more column(s), such as weights")
+        if not preview.named_ends and len(preview.column_names) == preview.width:
+            taken = " and ".join(quoted(preview.column_names[end]) for end in (first, second))
+            warn(f"{lines.path}: the columns {taken} are taken for the ends of the edges.")
+    return EdgeColumns(u, v, extras, comment_count=len(lines) - len(preview.rows), header=header)
 
 
-def _holds(ends: Iterable[Column], name: str) -> bool:
-    return any(f"\n{name}\n" in column.text for column in ends)
-
-
-def _require_no_edge_above(table: Table, *ends: Column) -> None:
-    """A line that names a vertex, or has NetworkX's data, may be no title or header."""
-    for row, cells in enumerate(table.cells[: table.start]):
-        # A header is plain from the numbers below it, or from pandas' own.
-        plain_header = row == table.header and (
-            is_unlike(table.cells[row:]) or all(map(is_number, filter(None, cells)))
-        )
-        like_a_row = table.has_names or len(cells) == table.width or len("".join(cells[:1])) == 1
-        names_a_vertex = like_a_row and any(_holds(ends, cell) for cell in cells)
-        if "{}" in cells or (
-            names_a_vertex and not plain_header and not _CAPTION.fullmatch(cells[0])
-        ):
-            raise table.rows.ask(row, "may be an edge, or a title or header", "named", "headed")
-
-
-def _require_plain_names(table: Table, u: Column, v: Column) -> None:
-    """Any two words could be an edge, so whatever else they could be has to be ruled out."""
-    first, rows = table.body[0], u.lines
-    rest = [replace(column, text=column.text[column.text.index("\n", 1) :]) for column in (u, v)]
-    stands_apart = len(rows) > 1 and not _holds(rest, u.cell(0)) and not _holds(rest, v.cell(0))
-    if table.header is not None:
-        repeat = re.compile(f"\n{re.escape(table.names[table.vertex_columns[0]])}\n")
-        if (row := u.find(repeat)) is not None and v.cell(row) in table.names:
-            raise rows.error(row, "the header is repeated here. Remove it")
-        if stands_apart and (is_unlike(table.body) or u.cell(0) == v.cell(0)):
-            raise rows.ask(0, "may be a row of units, to be removed, or an edge", "named")
-    elif stands_apart and not any(is_number(cell) or cell == "{}" for cell in first[2:]):
-        raise rows.ask(0, "may be an edge, or a header", "named", "headed")
-    if table.header is None and len(table.vertex_columns) > 2:
-        a, b, words = ({*table.column(k)} for k in table.vertex_columns[:3])
-        words = {word for word in words if not re.match(r"[-+.]?\d|\{|$", word)}
-        if words and (words & (a | b) or not a & b):
-            readings = "may be an edge and its data, or a vertex and its neighbours"
-            raise rows.ask(0, readings, "named", "adjacency-list")
-
-
-def _require_plain_comments(lines: Lines, table: Table) -> None:
+def _ask_about_names_like_comments(lines: Lines, preview: FilePreview) -> None:
     """Among names, "#oak ash" may be an edge, and "oak,No # 1" may end in a name."""
     rows = lines.without_plain_comments()
-    rows = rows.where(map(has_comment, rows.texts))
-    for row, text in enumerate(plain(rows).texts):
-        cells = split(text, table.separator)
-        if len(cells) == table.width and not named_ends([c.lstrip("#%") for c in cells]):
-            raise rows.ask(row, "may hold a comment, to be removed, or a name", "named")
+    doubtful = rows.where(map(has_comment, rows.texts))
+    for row, text in enumerate(with_networkx_cells_joined(doubtful).texts):
+        cells = split(text, preview.separator)
+        if len(cells) != preview.width:
+            continue
+        is_a_header = columns_named_as_ends([cell.lstrip("#%") for cell in cells])
+        if not is_a_header:
+            raise doubtful.question(row, "may hold a comment, to be removed, or a name", "named")
 
 
-def _compare_with_comment(listing: Listing, comment: Lines) -> None:
-    """SNAP's files say "# Nodes: 4 Edges: 5", which shows up a download that was cut short."""
-    counts = _SNAP_COUNTS.findall(comment.texts[0])[0]
-    vertices, edges = (edge_count(count.replace(",", ""), comment) for count in counts)
-    listing.require_count(edges, comment, ". If the list is whole, remove this comment")
-    if vertices != len(listing.labels):
-        notice(
-            f"{comment.place(0)}: the comment gives {vertices:,} vertices, but the edges "
+def _refuse_repeated_header(preview: FilePreview, edges: EdgeColumns) -> None:
+    """Files that were joined end to end repeat their header, which would become an edge."""
+    if not preview.has_header:
+        return
+    first_name = preview.column_names[preview.vertex_columns[0]]
+    row = edges.u.find(re.compile(f"\n{re.escape(first_name)}\n"))
+    if row is not None and edges.v.cell(row) in preview.column_names:
+        raise edges.u.lines.error(row, "the header is repeated here. Remove it")
+
+
+def _ask_about_first_edge(preview: FilePreview, edges: EdgeColumns) -> None:
+    """If the first two names never occur again, they may be a header or a row of units."""
+    rows = edges.u.lines
+    if len(rows) == 1:
+        return
+    first_names = [edges.u.cell(0), edges.v.cell(0)]
+    for column in (edges.u, edges.v):
+        later_cells = column.without_first_cell()
+        if any(map(later_cells.holds, first_names)):
+            return
+    if preview.has_header:
+        if has_words_above_numbers(preview.body) or first_names[0] == first_names[1]:
+            raise rows.question(0, "may be a row of units, to be removed, or an edge", "named")
+    else:
+        has_data = any(is_number(cell) or cell == EDGE_DATA for cell in preview.body[0][2:])
+        if not has_data:
+            raise rows.question(0, "may be an edge, or a header", "named", "headed")
+
+
+def _ask_about_third_name(preview: FilePreview, edges: EdgeColumns) -> None:
+    """A third column of words may hold a property of each edge, such as "friend", or vertices."""
+    if preview.has_header or len(preview.vertex_columns) < 3:
+        return
+    first, second, third = (set(preview.column(end)) for end in preview.vertex_columns[:3])
+    words = {cell for cell in third if not _START_OF_DATA.match(cell)}
+    if not words:
+        return
+    # In "oak - ash", the second column is no vertex, and shares nothing with the first.
+    if words & (first | second) or first.isdisjoint(second):
+        readings = "may be an edge and its data, or a vertex and its neighbours"
+        raise edges.u.lines.question(0, readings, "named", "adjacency-list")
+
+
+def _ask_about_edges_in_title(preview: FilePreview, edges: EdgeColumns) -> None:
+    for row in range(preview.start):
+        if _may_be_an_edge(row, preview, edges):
+            readings = "may be an edge, or a title or header"
+            raise preview.rows.question(row, readings, "named", "headed")
+
+
+def _may_be_an_edge(row: int, preview: FilePreview, edges: EdgeColumns) -> bool:
+    """Whether a row that was taken for a title or a header names a vertex, or has edge data."""
+    cells = preview.cells[row]
+    if not cells:
+        return False
+    if EDGE_DATA in cells:
+        return True
+    if _CAPTION_WORD.fullmatch(cells[0]):
+        return False
+    if row == preview.header_row:
+        numbers_the_columns = all(is_number(cell) for cell in cells if cell)
+        if numbers_the_columns or has_words_above_numbers(preview.cells[row:]):
+            return False
+    begins_with_a_letter_code = len(cells[0]) == 1  # as "e 1 2" does
+    is_shaped_like_an_edge = (
+        preview.has_named_vertices or len(cells) == preview.width or begins_with_a_letter_code
+    )
+    return is_shaped_like_an_edge and any(map(edges.name_a_vertex, cells))
+
+
+def _compare_with_snap_comment(listing: EdgeListing, lines: Lines) -> None:
+    """The counts in SNAP's comment show up a download that was cut short."""
+    row = lines.find(_SNAP_COUNTS)
+    if row is None:
+        return
+    comment = lines.only(row)
+    counts = _SNAP_COUNTS.match(comment.texts[0])
+    assert counts
+    # The vertices are only compared, so their number needs no tighter limit than the edges'.
+    vertex_count = parse_edge_count(counts["vertices"].replace(",", ""), comment)
+    edge_count = parse_edge_count(counts["edges"].replace(",", ""), comment)
+    advice = ". If the list is whole, remove this comment"
+    listing.require_edge_count(edge_count, comment, allow_both_directions=True, advice=advice)
+    if vertex_count != len(listing.labels):
+        warn(
+            f"{comment.place(0)}: the comment gives {vertex_count:,} vertices, but the edges "
             f"name {len(listing.labels):,}, and only those are in the graph."
         )
-
-
-def read_counted(lines: Lines) -> Listing:
-    """A line "n m" or "n n m", then the edges, between vertices numbered from 0 or from 1."""
-    rows = lines.without_comments()
-    rows = rows.below(rows.title_length())
-    table = Table.of(rows[1:])
-    (u, v), listing = ends_of(lines, table)
-    counts = split(rows.texts[0], table.separator)
-    n = vertex_count(counts[0], rows)
-    first = int(all(parse_whole(column).all() for column in (u, v)))
-    ends = positions(u, n, first), positions(v, n, first)
-    listing = Listing(range(first, n + first), *ends, listing.extras, listing.comments - 1)
-    listing.require_count(edge_count(counts[-1], rows), rows, strict=True)
-    return listing

@@ -1,83 +1,124 @@
-"""GML, through NetworkX."""
+"""GML, which NetworkX parses."""
 
 import re
 from itertools import islice
+from typing import Any
 
 import numpy as np
 
-from lcasim.files.lines import HEAD, Lines, is_comment
-from lcasim.graphs.readers.listing import Listing
+from lcasim.files.lines import Lines, is_comment
+from lcasim.graphs.readers.listing import EdgeListing
 from lcasim.graphs.readers.names import labels_of
 from lcasim.model.errors import InputError
 
-MAX_GML_CHARACTERS = 50_000_000  # NetworkX's parser is slow, and holds a dict for every edge
-# Strings and comments are matched only to be passed over.
-_TOKEN = re.compile(
-    r'"[^"\n]*"|#.*|(?P<opening>\bgraph(?:\s|#.*)*+\[)(?=(?:\s|#.*)*+(?:\]|\w+[\s\["#-]))'
+#: NetworkX's parser is slow, and holds a dictionary for every edge.
+MAX_GML_CHARACTERS = 50_000_000
+#: "graph [" is looked for in this many lines, apart from comments.
+_LINES_SEARCHED = 2000
+_LONGEST_MESSAGE = 200
+
+_SPACES_AND_COMMENTS = r"(?:\s++|#.*)*+"
+#: "graph [" before a key or a "]". Strings and comments are matched only to be passed over.
+_OPENING_OR_TEXT = re.compile(
+    r'"[^"\n]*"|#.*|'
+    rf"(?P<opening>\bgraph{_SPACES_AND_COMMENTS}\[)"
+    rf'(?={_SPACES_AND_COMMENTS}(?:\]|\w++[\s\["#-]))'
 )
+#: These keys may stand above "graph [", and are no title.
 _PREAMBLE = re.compile(r"\s*(Creator|Version)\b")
 
 
-def _opening(text: str) -> re.Match[str] | None:
-    return next((token for token in _TOKEN.finditer(text) if token["opening"]), None)
+def _find_opening(text: str) -> re.Match[str] | None:
+    for match in _OPENING_OR_TEXT.finditer(text):
+        if match["opening"]:
+            return match
+    return None
 
 
 def matches(lines: Lines) -> bool:
-    top = islice((text for text in lines.texts if not is_comment(text)), 10 * HEAD)
-    return bool(_opening("\n".join(top)))
+    texts = (text for text in lines.texts if not is_comment(text))
+    return bool(_find_opening("\n".join(islice(texts, _LINES_SEARCHED))))
 
 
-def read_gml(lines: Lines) -> Listing:
-    import networkx as nx
+def read_gml(lines: Lines) -> EdgeListing:
+    graph = _parse(lines)
+    if len(graph) == 0:
+        raise InputError(f"{lines.path}: the graph has no nodes")
+    position_of = {node: position for position, node in enumerate(graph)}
+    ends = np.fromiter((position_of[end] for edge in graph.edges() for end in edge), np.int64)
+    extras = []
+    if graph.is_directed():
+        extras.append("the directions of the edges")
+    if any(attributes for _, _, attributes in graph.edges(data=True)):
+        extras.append("the edge attributes")
+    return EdgeListing(
+        labels=_labels(graph),
+        u=ends[::2],
+        v=ends[1::2],
+        extras=extras,
+        comment_count=sum(map(is_comment, lines.texts)),
+    )
 
-    text = _graph_text(lines)
+
+def _labels(graph: Any) -> list[Any]:
+    """The nodes' labels if each node has one of its own, and otherwise their ids."""
+    names = [str(data["label"]) for _, data in graph.nodes(data=True) if "label" in data]
+    if len(set(names)) == len(graph):
+        return labels_of(names)
+    return list(graph)
+
+
+def _parse(lines: Lines) -> Any:
+    """The NetworkX graph in the file."""
+    import networkx as nx  # which takes long to import, and no other reader needs
+
+    text = _text_for_networkx(lines)
     try:
-        graph = nx.parse_gml(text, label="id")
+        return nx.parse_gml(text, label="id")
     except nx.NetworkXError as error:
-        raise _placed(lines, text, str(error)) from None
+        raise _error_with_line(lines, text, str(error)) from None
     except (AttributeError, IndexError, RecursionError, TypeError, ValueError):
         raise InputError(
             f"{lines.path}: bad GML. Expected 'node [ id 1 ]' and 'edge [ source 1 target 2 ]' "
             "inside 'graph [ ]', and every quotation mark closed"
         ) from None
-    if not len(graph):
-        raise InputError(f"{lines.path}: the graph has no nodes")
-    place = {node: position for position, node in enumerate(graph)}
-    ends = np.fromiter((place[end] for edge in graph.edges() for end in edge), np.int64)
-    extras = ["the directions of the edges"] * graph.is_directed()
-    extras += ["the edge attributes"] * any(data for *_, data in graph.edges(data=True))
-    names = {str(data["label"]): None for _, data in graph.nodes(data=True) if "label" in data}
-    labels = labels_of(names) if len(names) == len(graph) else list(graph)
-    return Listing(labels, ends[::2], ends[1::2], extras, sum(map(is_comment, lines.texts)))
 
 
-def _graph_text(lines: Lines) -> str:
-    """The text from "graph [" on, with every line at its own number."""
-    if (size := sum(map(len, lines.texts))) > MAX_GML_CHARACTERS:
+def _text_for_networkx(lines: Lines) -> str:
+    """The text from "graph [" on. Every line keeps its number, for NetworkX's messages."""
+    size = sum(map(len, lines.texts))
+    if size > MAX_GML_CHARACTERS:
         raise InputError(
             f"{lines.path}: it has {size:,} characters, and the limit for GML is "
             f"{MAX_GML_CHARACTERS:,}. Save the graph as an edge list"
         )
-    texts = np.full(lines.numbers[-1], "", dtype=object)
-    texts[lines.numbers - 1] = np.array(lines.texts, dtype=object)
-    text = "\n".join(texts)
-    if not (opening := _opening(text)):
+    every_line = [""] * int(lines.numbers[-1])
+    for number, line in zip(lines.numbers.tolist(), lines.texts, strict=True):
+        every_line[number - 1] = line
+    text = "\n".join(every_line)
+
+    opening = _find_opening(text)
+    if opening is None:
         raise InputError(f"{lines.path}: no line holds 'graph ['")
-    above = text.count("\n", 0, opening.start())
-    title = lines[: int(np.searchsorted(lines.numbers, above, side="right"))]
-    title = title.where(not _PREAMBLE.match(line) for line in title.texts)
-    title.below(len(title))
-    # NetworkX refuses a repeated edge unless the graph is marked so.
-    return "\n" * above + opening[0] + " multigraph 1 " + text[opening.end() :]
+    lines_above = text.count("\n", 0, opening.start())
+    above = lines.before(lines_above + 1)
+    above.where(not _PREAMBLE.match(line) for line in above.texts).warn_as_title()
+    # NetworkX refuses a repeated edge unless the graph is marked as a multigraph.
+    return "\n" * lines_above + opening[0] + " multigraph 1 " + text[opening.end() :]
 
 
-def _placed(lines: Lines, text: str, message: str) -> InputError:
-    """NetworkX's message, with the line that it points to."""
-    message, line = message.partition("\n")[0][:200], None
-    if spot := re.search(r" at \((\d+), \d+\)", message):
-        message, line = message[: spot.start()], min(int(spot[1]), int(lines.numbers[-1]))
-    elif nth := re.match(r"(node|edge) #(\d+)", message):
-        starts = [match.start() for match in re.finditer(rf"\b{nth[1]}\s*\[", text)]
-        if int(nth[2]) < len(starts):
-            line = text.count("\n", 0, starts[int(nth[2])]) + 1
-    return InputError(f"{lines.path}{f', line {line}' if line else ''}: bad GML: {message}")
+def _error_with_line(lines: Lines, text: str, message: str) -> InputError:
+    """NetworkX's message ends in "at (line, column)", or begins with "node #3" or "edge #3"."""
+    message = message.partition("\n")[0][:_LONGEST_MESSAGE]
+    place = str(lines.path)
+    if position := re.search(r" at \((?P<line>\d+), \d+\)", message):
+        message = message[: position.start()]
+        number = min(int(position["line"]), int(lines.numbers[-1]))
+        place += f", line {number}"
+    elif element := re.match(r"(?P<key>node|edge) #(?P<index>\d+)", message):
+        starts = [match.start() for match in re.finditer(rf"\b{element['key']}\s*\[", text)]
+        index = int(element["index"])
+        if index < len(starts):
+            number = text.count("\n", 0, starts[index]) + 1
+            place += f", line {number}"
+    return InputError(f"{place}: bad GML: {message}")

@@ -10,27 +10,33 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from lcasim.files.cells import Column
-from lcasim.files.lines import Lines, notice
-from lcasim.files.numbers import parse_count, parse_whole
+from lcasim.files.cells import CellColumn
+from lcasim.files.lines import Lines
+from lcasim.files.messages import warn
+from lcasim.files.numbers import parse_count, parse_size, parse_whole
 from lcasim.graphs.graph import Graph
 
 MAX_VERTICES = 20_000_000
-MAX_EDGES = 10**18  # the size of the file is the real bound
-THREE_COUNTS = re.compile(r'[\s"]*%+[\s,;"]*(\d+)[\s,;"]+(\d+)[\s,;"]+(\d+)[\s,;"]*$')
+#: No array is sized by a stated number of edges, so the size of the file is the real limit.
+_MAX_STATED_EDGES = 10**18
+#: A comment such as "% 78 34 34", in which KONECT and Network Repository give a graph's size.
+COMMENT_OF_THREE_COUNTS = re.compile(r'[\s"]*%+[\s,;"]*(\d+)[\s,;"]+(\d+)[\s,;"]+(\d+)[\s,;"]*$')
+
+#: The file's name for each vertex.
+VertexLabels = Sequence[Any] | NDArray[Any]
 
 
 @dataclass(frozen=True)
-class Listing:
-    """Edges from `u[k]` to `v[k]`, which are positions in `labels`."""
+class EdgeListing:
+    """Edges from `u[k]` to `v[k]`, which are positions in `labels`. Every reader returns one."""
 
-    labels: Sequence[Any] | NDArray[Any]
+    labels: VertexLabels
     u: NDArray[np.int64]
     v: NDArray[np.int64]
-    #: What else the file held, such as "the edge weights".
+    #: What else the file held, such as "the edge weights". A warning says that it is dropped.
     extras: Sequence[str] = ()
-    #: What was skipped with no warning: so many comment lines, and the names of the columns.
-    comments: int = 0
+    #: What was skipped with no warning, which `lcasim inspect` shows.
+    comment_count: int = 0
     header: str = ""
 
     @cached_property
@@ -38,50 +44,54 @@ class Listing:
         return Graph.from_edges(len(self.labels), self.u, self.v, self.labels)
 
     @cached_property
-    def loops(self) -> int:
+    def loop_count(self) -> int:
         return int((self.u == self.v).sum())
 
-    def tell_what_is_dropped(self, path: Path) -> None:
-        repeats = len(self.u) - self.loops - self.graph.edges
-        dropped = [f"{self.loops:,} self-loop(s)"] if self.loops else []
-        if repeats:
-            dropped.append(f"{repeats:,} edge(s) listed again, in either direction")
-        if dropped := [*dropped, *self.extras]:
-            notice(f"{path}: read as a simple undirected graph. Dropped: {'; '.join(dropped)}.")
+    def warn_of_what_is_dropped(self, path: Path) -> None:
+        dropped = []
+        if self.loop_count:
+            dropped.append(f"{self.loop_count:,} self-loop(s)")
+        repeat_count = len(self.u) - self.loop_count - self.graph.edges
+        if repeat_count:
+            dropped.append(f"{repeat_count:,} edge(s) listed again, in either direction")
+        dropped.extend(self.extras)
+        if dropped:
+            warn(f"{path}: read as a simple undirected graph. Dropped: {'; '.join(dropped)}.")
 
-    def require_count(
-        self, stated: int, header: Lines, advice: str = "", *, strict: bool = False
+    def require_edge_count(
+        self, stated: int, header: Lines, *, allow_both_directions: bool, advice: str = ""
     ) -> None:
-        """Compare with a header's count. Published files count the lines, or the distinct edges.
+        """Compare with a header's count, which may be of the lines or of the distinct edges.
 
-        Some count or list both directions, but that would hide a file cut in half: see `strict`.
+        In some layouts, published files count each edge once but list it in both directions, or
+        the reverse. A file that was cut in half looks the same, so this gets a warning at least.
         """
         listed = len(self.u)
-        if stated in (listed, self.graph.edges, self.graph.edges + self.loops):
+        distinct = self.graph.edges
+        if stated in (listed, distinct, distinct + self.loop_count):
             return
         cause = f"the header gives {stated:,} edges, but {listed:,} are listed"
-        counts_both_ways = stated == 2 * listed == 2 * self.graph.edges
-        lists_both_ways = stated == listed // 2 and listed == 2 * self.graph.edges + self.loops
-        if strict or not (counts_both_ways or lists_both_ways):
+        counts_both_directions = listed == distinct and stated == 2 * listed
+        lists_both_directions = listed == 2 * distinct + self.loop_count and stated == listed // 2
+        if allow_both_directions and (counts_both_directions or lists_both_directions):
+            warn(f"{header.place(0)}: {cause}. One count is taken to include both directions.")
+        else:
             raise header.error(0, cause + advice)
-        notice(f"{header.place(0)}: {cause}. One count is taken to include both directions.")
 
 
-def vertex_count(cell: str, header: Lines) -> int:
-    n = parse_count("number of vertices", cell, header, MAX_VERTICES)
-    if n == 0:
-        raise header.error(0, "the number of vertices is 0, and at least 1 is needed")
-    return n
+def parse_vertex_count(cell: str, header: Lines) -> int:
+    return parse_size("number of vertices", cell, header, MAX_VERTICES)
 
 
-def edge_count(cell: str, header: Lines) -> int:
-    return parse_count("number of edges", cell, header, MAX_EDGES)
+def parse_edge_count(cell: str, header: Lines) -> int:
+    return parse_count("number of edges", cell, header, _MAX_STATED_EDGES)
 
 
-def positions(column: Column, n: int, first: int = 1) -> NDArray[np.int64]:
-    """The n vertices that a file numbers from `first`, numbered from 0."""
-    ids = parse_whole(column) - first
-    outside = (ids < 0) | (ids >= n)
-    if outside.any():
-        raise column.error(int(outside.argmax()), f"is not from {first} to {n - 1 + first:,}")
-    return ids
+def parse_vertices(column: CellColumn, n: int, first_id: int = 1) -> NDArray[np.int64]:
+    """The positions of vertices in a file that numbers its n vertices from `first_id`."""
+    positions = parse_whole(column) - first_id
+    is_outside = (positions < 0) | (positions >= n)
+    if is_outside.any():
+        last_id = first_id + n - 1
+        raise column.error(int(is_outside.argmax()), f"is not from {first_id} to {last_id:,}")
+    return positions

@@ -1,55 +1,136 @@
-"""Matrix Market: every stored entry of a square sparse matrix is an edge.
+"""Matrix Market: a banner, the size of a square matrix, and then its entries.
 
-SciPy's reader is not used, since it takes no decimal commas, title or size in a comment.
+A sparse matrix ("coordinate") has a line "row column value" for each stored entry, and each of
+those is an edge. A dense matrix ("array") has a line with a value for every entry.
+
+SciPy's reader is not used, because it takes no decimal commas, no title and no size in a comment.
 """
 
 import re
+from typing import NamedTuple
 
 import numpy as np
 
-from lcasim.files.cells import columns, separator_of, split
+from lcasim.files.cells import read_columns, separator_of_numbers, split
 from lcasim.files.lines import Lines
-from lcasim.graphs.readers.adjacency_matrix import listing_of_matrix, values
-from lcasim.graphs.readers.listing import THREE_COUNTS, Listing, edge_count, positions, vertex_count
+from lcasim.graphs.readers.adjacency_matrix import listing_of_matrix, parse_entries
+from lcasim.graphs.readers.listing import (
+    COMMENT_OF_THREE_COUNTS,
+    EdgeListing,
+    parse_edge_count,
+    parse_vertex_count,
+    parse_vertices,
+)
 from lcasim.model.errors import InputError
 
-BANNER = re.compile(r'[\s"]*%+\s*MatrixMarket', re.IGNORECASE)
+BANNER = re.compile(r'[\s"]*+%++\s*MatrixMarket', re.IGNORECASE)
 
 
-def read_matrix_market(lines: Lines) -> Listing:
-    if (start := lines.first(BANNER)) is None:
+class _MatrixText(NamedTuple):
+    #: The words of the banner, in lower case.
+    keywords: set[str]
+    size_line: Lines
+    #: The numbers of rows and columns, and for a sparse matrix of entries.
+    size: list[str]
+    entries: Lines
+    separator: str
+    comment_count: int
+
+
+def read_matrix_market(lines: Lines) -> EdgeListing:
+    matrix = _find_parts(lines)
+    n = parse_vertex_count(matrix.size[0], matrix.size_line)
+    if n != parse_vertex_count(matrix.size[1], matrix.size_line):
+        cause = f"the matrix is {n} by {matrix.size[1]}, and a graph's is square"
+        raise matrix.size_line.error(0, cause)
+    if "array" in matrix.keywords:
+        return _read_dense(matrix, n)
+    return _read_sparse(matrix, n)
+
+
+def _find_parts(lines: Lines) -> _MatrixText:
+    banner_row = lines.find(BANNER)
+    if banner_row is None:
         raise InputError(f"{lines.path}: no line begins with '%%MatrixMarket'")
-    lines = lines.below(start)
-    words = re.findall(r"[a-z]+", lines.texts[0].lower())
+    lines = lines.skip_title(banner_row)
+    keywords = set(re.findall(r"[a-z]+", lines.head.texts[0].lower()))
     rows = lines.without_comments()
     if not rows:
         raise lines.error(-1, "the file ends here, before the size of the matrix")
-    separator, comments, dense = separator_of(rows), len(lines) - len(rows) - 1, "array" in words
-    header, size = rows[:1], split(rows.texts[0], separator)
-    # Network Repository may put the size in a comment.
-    row = lines.first(THREE_COUNTS)
-    if dense or row is None or size == [*size[:1] * 2, str(len(rows) - 1)]:
-        rows = rows[1:]
-        names = ["rows", "columns", "entries"][: 3 - dense]
-        size = [column.cell(0) for column in columns(header, separator, names)]
+    separator = separator_of_numbers(rows)
+
+    # Network Repository may put the size of a sparse matrix in a comment.
+    is_dense = "array" in keywords
+    comment_row = lines.find(COMMENT_OF_THREE_COUNTS)
+    if comment_row is not None and not is_dense and not _begins_with_size(rows, separator):
+        size_line = lines.only(comment_row)
+        size = list(COMMENT_OF_THREE_COUNTS.findall(size_line.texts[0])[0])
+        entries = rows
     else:
-        header, size = lines[row : row + 1], THREE_COUNTS.findall(lines.texts[row])[0]
-    n = vertex_count(size[0], header)
-    if n != vertex_count(size[1], header):
-        raise header.error(0, f"the matrix is {n} by {size[1]}, and a graph's is square")
-    skew, general = "skew" in words, "general" in words
-    full = n * n if general else n * (n + 1) // 2 - n * skew
-    stated = full if dense else edge_count(size[2], header)
-    if stated != len(rows):
-        raise header.error(0, f"the header gives {stated:,} entries, but there are {len(rows):,}")
-    if dense:
-        entries = np.zeros((n, n))
-        found = [any(values(split(t, separator), rows, k)) for k, t in enumerate(rows.texts)]
-        entries[np.triu_indices(n, -n if general else int(skew))] = found
-        return listing_of_matrix(entries + entries.T > 0, range(1, n + 1), comments)
-    # The rows say whether there are values, since many banners are wrong about it.
-    more = ["value", "imaginary part"][: max(0, len(split("".join(rows.texts[:1]), separator)) - 2)]
-    u, v = columns(rows, separator, ["row", "column", *more], {"row": 0, "column": 1})
-    extras = ["the values of the entries"] * bool(more)
-    extras += ["the directions of the entries"] * general
-    return Listing(range(1, n + 1), positions(u, n), positions(v, n), extras, comments)
+        size_line = rows[:1]
+        names = ["rows", "columns"] if is_dense else ["rows", "columns", "entries"]
+        size = [column.cell(0) for column in read_columns(size_line, separator, names)]
+        entries = rows[1:]
+    return _MatrixText(
+        keywords=keywords,
+        size_line=size_line,
+        size=size,
+        entries=entries,
+        separator=separator,
+        comment_count=len(lines) - len(rows) - 1,  # The banner is no comment.
+    )
+
+
+def _begins_with_size(rows: Lines, separator: str) -> bool:
+    """Whether the first row is "n n m", where m counts the other rows."""
+    cells = split(rows.head.texts[0], separator)
+    return len(cells) == 3 and cells[0] == cells[1] and cells[2] == str(len(rows) - 1)
+
+
+def _require_entry_count(matrix: _MatrixText, stated: int) -> None:
+    if stated != len(matrix.entries):
+        cause = f"the header gives {stated:,} entries, but there are {len(matrix.entries):,}"
+        raise matrix.size_line.error(0, cause)
+
+
+def _read_sparse(matrix: _MatrixText, n: int) -> EdgeListing:
+    _require_entry_count(matrix, parse_edge_count(matrix.size[2], matrix.size_line))
+    # The first entry shows whether there are values, since many banners are wrong about that.
+    rows = matrix.entries
+    width = len(split(rows.head.texts[0], matrix.separator)) if rows else 0
+    names = ["row", "column", "value", "imaginary part"][: max(2, width)]
+    u, v = read_columns(rows, matrix.separator, names, wanted={"row": 0, "column": 1})
+    extras = []
+    if "value" in names:
+        extras.append("the values of the entries")
+    if "general" in matrix.keywords:
+        extras.append("the directions of the entries")
+    return EdgeListing(
+        labels=range(1, n + 1),
+        u=parse_vertices(u, n),
+        v=parse_vertices(v, n),
+        extras=extras,
+        comment_count=matrix.comment_count,
+    )
+
+
+def _read_dense(matrix: _MatrixText, n: int) -> EdgeListing:
+    """The file lists the lower triangle by columns, which is the upper triangle by rows."""
+    if "general" in matrix.keywords:
+        first_diagonal = -n  # Both triangles are listed.
+        entry_count = n * n
+    elif "skew" in matrix.keywords:
+        first_diagonal = 1  # The main diagonal is zero, and is left out.
+        entry_count = n * (n - 1) // 2
+    else:
+        first_diagonal = 0
+        entry_count = n * (n + 1) // 2
+    _require_entry_count(matrix, entry_count)
+
+    rows = matrix.entries
+    is_edge = np.zeros((n, n), dtype=bool)
+    is_edge[np.triu_indices(n, first_diagonal)] = [
+        any(parse_entries(split(text, matrix.separator), rows, row))
+        for row, text in enumerate(rows.texts)
+    ]
+    return listing_of_matrix(is_edge | is_edge.T, range(1, n + 1), matrix.comment_count)

@@ -1,77 +1,107 @@
-"""Turn the ids that a file gives its vertices into positions. They are numbers, or else names."""
+"""Number the vertices of a file that does not declare them. Their ids are numbers, or names."""
 
 import re
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from itertools import chain, count
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from lcasim.files.cells import Column
-from lcasim.files.lines import by
+from lcasim.files.cells import CellColumn
+from lcasim.files.messages import with_format
 from lcasim.files.numbers import parse_whole
+from lcasim.graphs.readers.listing import VertexLabels
 from lcasim.model.errors import InputError
 
-#: The labels, and for each column the position of every cell among them.
-Numbering = tuple[Sequence[Any] | NDArray[Any], list[NDArray[np.int64]]]
-
-NUMBER = re.compile(r"[-+−]?(?:[0-9]+[.,]?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?")
-_NUMBER_CELL = re.compile(rf"\n{NUMBER.pattern}(?=\n)")
-_LONG_ID = re.compile(r"\n[0-9]{19,}(?=\n)")
-_PADDED_ID = re.compile(r"\n0[0-9]")
+#: Any number, with either decimal mark.
+NUMBER = re.compile(r"[-+−]?(?:[0-9]++(?:[.,][0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?")
+#: An id that `int` converts quickly, and that prints as it was written.
 _PLAIN_ID = re.compile(r"0|[1-9][0-9]{0,99}")
-_NO_VALUE = re.compile(r"\n(-|NaN|nan|NAN|N/?A|n/a|<NA>|NULL|null|None|#N/A|#NV|#[A-Z/0]+[!?])\n")
-_EMPTY = re.compile(r"\n\n")
+# These search the text of a column, in which a newline stands on each side of every cell.
+_NUMBER_CELL = re.compile(rf"\n{NUMBER.pattern}(?=\n)")
+_EMPTY_CELL = re.compile(r"\n\n")
+_ID_TOO_LONG_FOR_INT64 = re.compile(r"\n[0-9]{19,}(?=\n)")
+_ID_WITH_LEADING_ZERO = re.compile(r"\n0[0-9]")
+_MISSING_VALUE = re.compile(
+    r"\n(-|NaN|nan|NAN|N/?A|n/a|<NA>|NULL|null|None|#N/A|#NV|#[A-Z/0]+[!?])\n"
+)
 
 
-def numbering(columns: Sequence[Column], *, as_names: bool = False) -> Numbering:
-    """Whole numbers are put in increasing order, and names in the order that they first appear."""
+class VertexNumbering(NamedTuple):
+    labels: VertexLabels
+    #: For each column, the position in `labels` of each of its cells.
+    positions: list[NDArray[np.int64]]
+
+
+def is_number(cell: str) -> bool:
+    return bool(NUMBER.fullmatch(cell))
+
+
+def number_vertices(columns: Sequence[CellColumn], *, as_names: bool = False) -> VertexNumbering:
+    """Put whole numbers in increasing order, and names in the order that they first appear."""
     for column in columns:
-        if (row := column.find(_EMPTY)) is not None:
+        row = column.find(_EMPTY_CELL)
+        if row is not None:
             raise column.lines.error(row, f"the {column.name} is missing")
     if not as_names:
         try:
-            return _by_number(columns)
+            return _in_increasing_order(columns)
         except InputError:
             _require_names(columns)
-    position: dict[str, int] = defaultdict(count().__next__)
-    cells = chain.from_iterable(zip(*(column.cells() for column in columns), strict=True))
-    places = np.fromiter(map(position.__getitem__, cells), np.int64)
-    return labels_of(position), list(places.reshape(-1, len(columns)).T)
+    return _in_order_of_appearance(columns)
 
 
 def labels_of(names: Iterable[str]) -> list[Any]:
-    """Names as labels: as ints, if every one is a plain whole number."""
+    """The names as labels. They become ints if every one is a plain whole number."""
     labels = list(names)
-    return list(map(int, labels)) if all(map(_PLAIN_ID.fullmatch, labels)) else labels
+    if all(map(_PLAIN_ID.fullmatch, labels)):
+        return list(map(int, labels))
+    return labels
 
 
-def _by_number(columns: Sequence[Column]) -> Numbering:
-    labels, places = np.unique(np.concatenate(list(map(parse_whole, columns))), return_inverse=True)
-    return labels, np.split(places, len(columns))
+def _in_increasing_order(columns: Sequence[CellColumn]) -> VertexNumbering:
+    ids = np.concatenate([parse_whole(column) for column in columns])
+    labels, positions = np.unique(ids, return_inverse=True)
+    return VertexNumbering(labels, np.split(positions, len(columns)))
 
 
-def _require_names(columns: Sequence[Column]) -> None:
+def _in_order_of_appearance(columns: Sequence[CellColumn]) -> VertexNumbering:
+    position_of: dict[str, int] = defaultdict(count().__next__)
+    cells = chain.from_iterable(zip(*(column.cells() for column in columns), strict=True))
+    positions = np.fromiter(map(position_of.__getitem__, cells), np.int64)
+    return VertexNumbering(labels_of(position_of), list(positions.reshape(-1, len(columns)).T))
+
+
+def _require_names(columns: Sequence[CellColumn]) -> None:
     """Refuse what is more likely damage than a name: text among numbers, or a missing value."""
-    numbers = sum(len(_NUMBER_CELL.findall(column.text)) for column in columns)
+    cell_count = sum(len(column.lines) for column in columns)
+    number_count = sum(len(_NUMBER_CELL.findall(column.text)) for column in columns)
+    are_mostly_numbers = 2 * number_count >= cell_count
     try:
         for column in columns:
-            if 2 * numbers >= len(columns) * len(column.lines):
-                parse_whole(replace(column, text=_LONG_ID.sub("\n0", column.text)))
-            elif (row := column.find(_NO_VALUE)) is not None:
+            if are_mostly_numbers:
+                # Very long ids are no damage, and only need to be read as names.
+                parse_whole(replace(column, text=_ID_TOO_LONG_FOR_INT64.sub("\n0", column.text)))
+            elif (row := column.find(_MISSING_VALUE)) is not None:
                 raise column.error(row, "stands for a missing value")
     except InputError as error:
-        raise InputError(f"{error}. If it is a name, say so {by('named')}") from None
+        raise InputError(f"{error}. If it is a name, say so {with_format('named')}") from None
 
 
-def require_one_spelling(columns: Sequence[Column], vertices: int) -> None:
-    """As numbers 007 and 7 are one vertex, and as names they are two."""
+def require_one_spelling(columns: Sequence[CellColumn], vertex_count: int) -> None:
+    """Refuse ids such as 007 and 7, which are one vertex as numbers but two as names."""
     for column in columns:
-        if (row := column.find(_PADDED_ID)) is not None:
-            if len({cell for other in columns for cell in other.cells()}) > vertices:
-                cause = "has leading zeros, and some ids differ only in those. Remove them"
-                raise column.error(row, f"{cause}, or read the ids as names {by('named')}")
-            return
+        row = column.find(_ID_WITH_LEADING_ZERO)
+        if row is None:
+            continue
+        spellings = {cell for any_column in columns for cell in any_column.cells()}
+        if len(spellings) > vertex_count:
+            raise column.error(
+                row,
+                "has leading zeros, and some ids differ only in those. Remove them, "
+                f"or read the ids as names {with_format('named')}",
+            )
+        return

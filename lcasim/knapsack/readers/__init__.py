@@ -1,18 +1,19 @@
-"""Read knapsack files, telling the layout from the content. See docs/files.md."""
+"""Read knapsack files, detecting the layout from the content. See docs/files.md."""
 
 from collections.abc import Callable
 from os import PathLike
 
-from lcasim.files.lines import Lines, is_comment, is_title, quoted
+from lcasim.files.lines import Lines
+from lcasim.files.messages import quoted
 from lcasim.knapsack.dense import Knapsack
 from lcasim.knapsack.numbers import Number
 from lcasim.knapsack.readers import bare, burkardt, pisinger, table
-from lcasim.knapsack.readers.entry import Entry, Fields
+from lcasim.knapsack.readers.detection import likely_layout, unknown_layout_error
+from lcasim.knapsack.readers.instances import InstanceText, ParsedInstance
 from lcasim.model.errors import InputError, did_you_mean
 
-__all__ = ["LAYOUTS", "detect", "read_entries", "read_knapsack", "unknown_layout"]
-
-LAYOUTS: dict[str, Callable[[Lines], list[Fields]]] = {
+#: The reader for each value of the option `format`.
+READERS: dict[str, Callable[[Lines], list[InstanceText]]] = {
     "kplib": bare.read_kplib,
     "pairs": bare.read_pairs,
     "pisinger": pisinger.read_pisinger,
@@ -20,6 +21,7 @@ LAYOUTS: dict[str, Callable[[Lines], list[Fields]]] = {
     "burkardt": burkardt.read_burkardt,
     "table": table.read_table,
 }
+_NAMES_SHOWN = 3
 
 
 def read_knapsack(
@@ -31,7 +33,7 @@ def read_knapsack(
 ) -> Knapsack:
     """The knapsack instance in a file.
 
-    A bad file raises `InputError`, and whatever is skipped or replaced is told by a `UserWarning`.
+    A bad file raises `InputError`, and whatever is skipped or replaced gets a `UserWarning`.
 
     Parameters
     ----------
@@ -51,70 +53,51 @@ def read_knapsack(
     >>> lcasim.read_knapsack("camp.csv", capacity=3).n
     3
     """
-    if format is not None and format not in LAYOUTS:
-        raise InputError(f"{format!r} is not a knapsack format. {did_you_mean(format, LAYOUTS)}")
+    if format is not None and format not in READERS:
+        raise InputError(f"{format!r} is not a knapsack format. {did_you_mean(format, READERS)}")
     lines = Lines.read(path)
-    layout = format or detect(lines)
+    layout = format or detect_layout(lines)
+    chosen = _choose_instance(READERS[layout](lines), instance, lines)
+    return chosen.parse(capacity).knapsack
+
+
+def detect_layout(lines: Lines) -> str:
+    layout = likely_layout(lines)
     if layout is None:
-        raise unknown_layout(lines, list(LAYOUTS))
-    return _choose(LAYOUTS[layout](lines), instance, lines).entry(capacity).knapsack
+        raise unknown_layout_error(lines, READERS)
+    return layout
 
 
-def read_entries(lines: Lines, layout: str, capacity: Number | None = None) -> list[Entry]:
-    """Every instance in a file, with what the file says about it."""
-    return [fields.entry(capacity) for fields in LAYOUTS[layout](lines)]
+def read_instances(
+    lines: Lines, layout: str, capacity: Number | None = None
+) -> list[ParsedInstance]:
+    """Every instance in a file."""
+    return [text.parse(capacity) for text in READERS[layout](lines)]
 
 
-def detect(lines: Lines) -> str | None:
-    if pisinger.matches(lines):
-        return "pisinger"
-    if burkardt.matches(lines):
-        return "burkardt"
-    if bare.is_multidimensional(lines):
-        raise InputError(
-            f"{lines.path}: this is a multidimensional knapsack, in OR-Library's layout. "
-            "lcasim's knapsacks have one weight for each item, and one capacity."
-        )
-    header = table.find_header(lines)
-    if header is None:
-        layout = bare.detect(lines)
-        lacks_a_column = layout == "pairs" and table.names_one_column(lines)
-        return "table" if lacks_a_column and not bare.count_agrees(lines) else layout
-    text = lines.texts[header.row]
-    # A comment or title such as "n capacity, then profit weight" describes a bare layout.
-    if is_comment(text) or (header.separator == " " and len(header.names) > 2):
-        layout = bare.detect(lines)
-        if layout and (layout != "pairs" or bare.count_agrees(lines)):
-            return layout
-    return "table"
-
-
-def unknown_layout(lines: Lines, layouts: list[str]) -> InputError:
-    rows = lines[:1000].without_comments() or lines
-    hint = ""
-    if is_title(rows.texts[0]):
-        hint = " A table needs a header with a profit (or value) column and a weight column."
-    return rows.error(
-        0,
-        f"no known layout begins with {quoted(rows.texts[0])} and goes on as this file does.{hint} "
-        f"To be told what does not fit, give the option `format`: {', '.join(layouts)}.",
-    )
-
-
-def _choose(found: list[Fields], instance: int | str | None, lines: Lines) -> Fields:
-    if instance is None and len(found) == 1:
-        return found[0]
-    named = [fields for fields in found if instance is not None and fields.name == instance]
+def _choose_instance(
+    instances: list[InstanceText], choice: int | str | None, lines: Lines
+) -> InstanceText:
+    """The instance that has `choice` as its name, or else as its position."""
+    if choice is None:
+        if len(instances) == 1:
+            return instances[0]
+        raise _choice_error(f"the file holds {len(instances):,} instances", instances, lines)
+    named = [instance for instance in instances if instance.name == choice]
     if len(named) == 1:
         return named[0]
-    if not named and str(instance).isdecimal() and 1 <= int(str(instance)) <= len(found):
-        return found[int(str(instance)) - 1]
-    if instance is None:
-        cause = f"the file holds {len(found):,} instances"
-    else:
-        cause = f"{'more than one' if named else 'no'} instance is {instance!r}"
-    names = [quoted(fields.name) for fields in found if fields.name]
-    by_name = f", or to a name: {', '.join(names[:3])}{', ...' * (len(names) > 3)}" if names else ""
-    raise InputError(
-        f"{lines.path}: {cause}. Set `instance` to a position from 1 to {len(found):,}{by_name}"
-    )
+    if named:
+        raise _choice_error(f"more than one instance is {choice!r}", instances, lines)
+    if str(choice).isdecimal() and 1 <= int(choice) <= len(instances):
+        return instances[int(choice) - 1]
+    raise _choice_error(f"no instance is {choice!r}", instances, lines)
+
+
+def _choice_error(cause: str, instances: list[InstanceText], lines: Lines) -> InputError:
+    advice = f"Set `instance` to a position from 1 to {len(instances):,}"
+    names = [quoted(instance.name) for instance in instances if instance.name]
+    if names:
+        advice += f", or to a name: {', '.join(names[:_NAMES_SHOWN])}"
+    if len(names) > _NAMES_SHOWN:
+        advice += ", ..."
+    return InputError(f"{lines.path}: {cause}. {advice}")

@@ -1,21 +1,23 @@
-"""The three layouts that hold nothing but numbers: kplib, pairs and Jooken's."""
+"""The three bare layouts, which hold nothing but numbers: kplib, pairs and Jooken's."""
 
 import re
 
-from lcasim.files.cells import Column, columns, separator_of, split
-from lcasim.files.lines import HEAD, Lines, notice, quoted
+from lcasim.files.cells import CellColumn, read_columns, separator_of_numbers, split
+from lcasim.files.lines import Lines
+from lcasim.files.messages import quoted, warn
 from lcasim.files.numbers import parse_whole
-from lcasim.knapsack.readers.entry import Fields, item_count, require_count
-from lcasim.model.errors import InputError
+from lcasim.knapsack.readers.instances import InstanceText, parse_item_count, require_item_count
 
-_FLAGS = re.compile(r'[01\s,;"]+')
+#: The widths of this many rows tell the bare layouts apart, even if one row is damaged.
+_ROWS_COMPARED = 6
+_ONLY_ZEROS_AND_ONES = re.compile(r'[01\s,;"]+')
 
 
-def detect(lines: Lines) -> str | None:
-    """The layout that the widths of the first rows point to."""
+def layout_by_widths(lines: Lines) -> str | None:
+    """The layout that the numbers of cells in the first rows point to."""
     rows = lines.numeric_part()
-    separator = separator_of(rows)
-    widths = [len(split(text, separator)) for text in rows.texts[:6]]
+    separator = separator_of_numbers(rows)
+    widths = [len(split(text, separator)) for text in rows.head.texts[:_ROWS_COMPARED]]
     match widths:
         case [2, *_]:
             return "pairs"
@@ -26,95 +28,90 @@ def detect(lines: Lines) -> str | None:
     return None
 
 
-def is_multidimensional(lines: Lines) -> bool:
-    """OR-Library's layout: perhaps a count of instances, then for each "n m optimum", n profits,
-    m rows of n weights and m capacities. Lines break anywhere, so only the counts show it."""
+def first_number_counts_items(lines: Lines) -> bool:
+    """Whether the first row is two numbers, of which the first counts the items below it."""
     rows = lines.numeric_part()
-    widths = [len(text.split()) for text in rows.texts[:HEAD]]
-    if 3 not in widths[:2] or max(widths) <= 3 or len(set(widths)) == 1:
+    if not rows:
         return False
-    cells, counted = " ".join(rows.texts).split(), widths[0] == 1
-    position, instances = int(counted), 0
-    while size := re.fullmatch(
-        "([0-9]{1,9}) ([0-9]{1,9})", " ".join(cells[position : position + 2])
-    ):
-        position += 2 + (int(size[1]) + 1) * (int(size[2]) + 1)
-        instances += 1
-    return position == len(cells) and str(instances) == (cells[0] if counted else "1")
-
-
-def count_agrees(lines: Lines) -> bool:
-    """Whether the first number counts the rows below it, as it does in the pairs layout."""
-    rows = lines.numeric_part()
-    separator = separator_of(rows)
-    first = split(rows.texts[0], separator) if rows else []
+    separator = separator_of_numbers(rows)
+    first_row = split(rows.head.texts[0], separator)
+    if len(first_row) != 2:
+        return False
     try:
-        n = int(float(first[0])) if len(first) == 2 else 0
+        n = int(float(first_row[0]))
     except (OverflowError, ValueError):
         return False
-    return 0 < n == len(rows) - 1 - bool(solution_flags(rows[1:], n, separator))
+    item_count = len(rows) - 1
+    if solution_cells(rows[1:], n, separator):
+        item_count -= 1
+    return n > 0 and n == item_count
 
 
-def read_kplib(lines: Lines) -> list[Fields]:
-    """n, then the capacity, then "profit weight" lines."""
-    rows, separator = _rows(lines)
-    (count,) = columns(rows[:1], separator, ["number of items"])
-    n = item_count(count.cell(0), rows[:1])
+def solution_cells(rows: Lines, n: int, separator: str) -> list[str]:
+    """The cells of the last of these rows if it is a solution of zeros and ones, or else none."""
+    if not rows or not _ONLY_ZEROS_AND_ONES.fullmatch(rows.texts[-1]):
+        return []
+    cells = split(rows.texts[-1], separator)
+    if not set(cells) <= {"0", "1"}:
+        return []
+    is_too_wide_for_an_item = len(cells) > 2
+    follows_all_the_items = len(rows) == n + 1 and len(cells) == n
+    return cells if is_too_wide_for_an_item or follows_all_the_items else []
+
+
+def read_kplib(lines: Lines) -> list[InstanceText]:
+    """A line with n, a line with the capacity, and then "profit weight" lines."""
+    rows = lines.rows_of_numbers("the number of items")
+    separator = separator_of_numbers(rows)
+    (count,) = read_columns(rows[:1], separator, ["number of items"])
+    n = parse_item_count(count.cell(0), count.lines)
     if len(rows) < 2:
         raise rows.error(0, "the file ends here, before the capacity")
-    (capacity,) = columns(rows[1:2], separator, ["capacity"])
-    profit, weight = columns(rows[2:], separator, ["profit", "weight"])
-    require_count(n, rows, profit.lines)
-    return [Fields(profit, weight, separator, capacity)]
+    (capacity,) = read_columns(rows[1:2], separator, ["capacity"])
+    items = rows[2:]
+    profit, weight = read_columns(items, separator, ["profit", "weight"])
+    require_item_count(n, count.lines, items)
+    return [InstanceText(profit, weight, separator, capacity)]
 
 
-def read_pairs(lines: Lines) -> list[Fields]:
-    """A line "n capacity", then "profit weight" lines, then perhaps a line of n zeros and ones."""
-    rows, separator = _rows(lines)
-    count, capacity = columns(rows[:1], separator, ["number of items", "capacity"])
-    n = item_count(count.cell(0), rows[:1])
-    items, solution = rows[1:], None
-    if flags := solution_flags(items, n, separator):
-        items, last = items[:-1], items[-1:]
-        if len(flags) != n and len(items) == n:
-            raise last.error(0, f"the solution has {len(flags):,} entries for {n:,} items")
-        if n == 2 == len(items):
-            notice(
-                f"{last.place(0)}: {quoted(last.texts[0])} is read as the solution, not an item."
-            )
-        solution = Column.of("solution entry", flags, last.repeated(len(flags)))
-    profit, weight = columns(items, separator, ["profit", "weight"])
-    require_count(n, rows, items)
-    return [Fields(profit, weight, separator, capacity, solution=solution)]
+def read_pairs(lines: Lines) -> list[InstanceText]:
+    """A line "n capacity", then "profit weight" lines, and perhaps a line of n zeros and ones."""
+    rows = lines.rows_of_numbers("the number of items")
+    separator = separator_of_numbers(rows)
+    count, capacity = read_columns(rows[:1], separator, ["number of items", "capacity"])
+    n = parse_item_count(count.cell(0), count.lines)
+    items, solution = _items_and_solution(rows[1:], n, separator)
+    profit, weight = read_columns(items, separator, ["profit", "weight"])
+    require_item_count(n, count.lines, items)
+    return [InstanceText(profit, weight, separator, capacity, solution=solution)]
 
 
-def solution_flags(items: Lines, n: int, separator: str) -> list[str]:
-    """The cells of the last line if it is a 0/1 solution, and otherwise none."""
-    if not items or not _FLAGS.fullmatch(items.texts[-1]):
-        return []
-    cells = split(items.texts[-1], separator)
-    surplus = len(items) == n + 1
-    is_solution = len(cells) > 2 or (surplus and len(cells) == n)
-    return cells if is_solution and set(cells) <= {"0", "1"} else []
+def _items_and_solution(rows: Lines, n: int, separator: str) -> tuple[Lines, CellColumn | None]:
+    cells = solution_cells(rows, n, separator)
+    if not cells:
+        return rows, None
+    items = rows[:-1]
+    last = rows[-1:]
+    if len(items) == n and len(cells) != n:
+        raise last.error(0, f"the solution has {len(cells):,} entries for {n:,} items")
+    if len(items) == n == 2:
+        # A solution of two entries looks like one item too many.
+        warn(f"{last.place(0)}: {quoted(last.texts[0])} is read as the solution, not an item.")
+    return items, CellColumn.of("solution entry", cells, last.places_of_cells(len(cells)))
 
 
-def read_jooken(lines: Lines) -> list[Fields]:
-    """n, then "id profit weight" lines, then the capacity."""
-    rows, separator = _rows(lines)
-    (count,) = columns(rows[:1], separator, ["number of items"])
-    n = item_count(count.cell(0), rows[:1])
-    items, capacity = rows[1:], None
+def read_jooken(lines: Lines) -> list[InstanceText]:
+    """A line with n, then "id profit weight" lines, and then a line with the capacity."""
+    rows = lines.rows_of_numbers("the number of items")
+    separator = separator_of_numbers(rows)
+    (count,) = read_columns(rows[:1], separator, ["number of items"])
+    n = parse_item_count(count.cell(0), count.lines)
+    items = rows[1:]
+    capacity = None
     if items and len(split(items.texts[-1], separator)) == 1:
-        items, (capacity,) = items[:-1], columns(items[-1:], separator, ["capacity"])
-    ids, profit, weight = columns(items, separator, ["id", "profit", "weight"])
-    require_count(n, rows, items)
-    parse_whole(ids)
-    return [Fields(profit, weight, separator, capacity)]
-
-
-def _rows(lines: Lines) -> tuple[Lines, str]:
-    rows = lines.without_comments()
-    if rows.title_length() == len(rows):
-        raise InputError(f"{lines.path}: no line holds the number of items")
-    rows = rows.below(rows.title_length())
-    return rows, separator_of(rows)
+        (capacity,) = read_columns(items[-1:], separator, ["capacity"])
+        items = items[:-1]
+    ids, profit, weight = read_columns(items, separator, ["id", "profit", "weight"])
+    require_item_count(n, count.lines, items)
+    parse_whole(ids)  # The ids are not kept, but a bad one shows that its line is damaged.
+    return [InstanceText(profit, weight, separator, capacity)]
