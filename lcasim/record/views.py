@@ -57,6 +57,8 @@ class Curve:
     strategy: str  # its label, which decides the curve's colour
     legend: str
     marks: list[Mark]
+    #: Several curves of one strategy share its colour, and differ in this.
+    line: Literal["solid", "dashed", "dotted"] = "solid"
 
 
 @dataclass
