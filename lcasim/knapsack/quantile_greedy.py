@@ -34,6 +34,8 @@ LEAST_EPSILON = 0.005
 LEAST_RHO = 1e-6
 # A bound on the relative error of a few float operations, each of which adds at most 2^−53.
 _FLOAT_ERROR = 1e-14
+# A finite profit ÷ weight is at most 10^100, so this scale takes it below 1.
+_TINY_SCALE = 1e-150
 # Logarithms are taken to this many digits, so that m is right to the last of its 18.
 _LOGARITHMS = Context(prec=40)
 
@@ -138,7 +140,7 @@ def quantile_greedy(
     fractional_optimum = _FractionalOptimum(small, small_shares, total_profit)
 
     chosen_large, room = _choose_large(oracle, constants, large, fractional_optimum)  # step 1
-    order = _CellOrder(oracle, constants, room / total_profit)  # step 2
+    order = _CellOrder(oracle, constants, room)  # step 2
     small_optimum = float(fractional_optimum.at(float(room)))
     cut = _find_cut(oracle, constants, order.cells(small), small_shares, small_optimum)  # step 3
 
@@ -252,40 +254,39 @@ class _CellOrder:
     """Step 2: the cells are numbered from 0, by falling class and then by shared hash bucket."""
 
     def __init__(self, oracle: KnapsackOracle, constants: _Constants, room: Fraction) -> None:
-        """`room` is R ÷ the total profit, since the oracle's profits are not shares."""
         self._oracle = oracle
         self._buckets = constants.buckets
         self._top_class = constants.classes - 1
-        # Below the top class, an item's class is ⌊e/g⌋ = ⌊(profit ÷ weight) · class_scale⌋.
-        self._class_scale = room / constants.class_width
+        # With profits as the oracle gives them, e/g is (profit ÷ weight) · scale.
+        self._scale = room / exact(oracle.total_profit) / constants.class_width
+        # At R = 0, a tiny scale still puts weight 0 in the top class, and all else in class 0.
+        self._float_scale = float(self._scale) or _TINY_SCALE
 
     def cells(self, items: Batch) -> NDArray[np.int64]:
         uniform = self._oracle.hash(items.index, "quantile-greedy bucket")
-        buckets = (uniform * self._buckets).astype(np.int64)
-        return (self._top_class - self._classes(items)) * self._buckets + buckets
+        cells = (uniform * self._buckets).astype(np.int64)
+        cells += (self._top_class - self._classes(items)) * self._buckets
+        return cells
 
     def is_before(self, cut: int, items: Batch) -> NDArray[np.bool_]:
-        """`cells(items) < cut`, with the cell computed only for items near the class of the cut."""
+        """`cells(items) < cut`, with cells computed only in and around the class of the cut."""
         cut_class = self._top_class - cut // self._buckets
-        estimate = self._estimated_classes(items)
-        is_before = estimate > (cut_class + 1) * (1 + _FLOAT_ERROR)
-        is_near = ~is_before & (estimate >= cut_class * (1 - _FLOAT_ERROR))
+        lower_border = cut_class / self._float_scale
+        upper_border = (cut_class + 1) / self._float_scale if cut_class < self._top_class else inf
+        efficiencies = efficiency(items)
+        is_before = efficiencies > upper_border * (1 + _FLOAT_ERROR)
+        is_near = ~is_before & (efficiencies >= lower_border * (1 - _FLOAT_ERROR))
         if is_near.any():
             is_before[is_near] = self.cells(items[is_near]) < cut
         return is_before
 
-    def _estimated_classes(self, items: Batch) -> NDArray[np.float64]:
-        """Each class in floats, before it is rounded down."""
-        middle_of_top_class = self._top_class + 0.5
-        if self._class_scale == 0:  # weight 0 is infinite efficiency, even if R = 0
-            return np.where(items.weight == 0, middle_of_top_class, 0.0)
-        estimate = efficiency(items) * float(self._class_scale)
-        return estimate.clip(max=middle_of_top_class)
-
     def _classes(self, items: Batch) -> NDArray[np.int64]:
-        estimate = self._estimated_classes(items)
-        classes = (estimate * (1 - _FLOAT_ERROR)).astype(np.int64)
-        is_on_border = classes != (estimate * (1 + _FLOAT_ERROR)).astype(np.int64)
+        """Floats settle the class of every item that is not on the border between two."""
+        estimate = efficiency(items)
+        estimate *= self._float_scale
+        np.minimum(estimate, self._top_class + 0.5, out=estimate)
+        classes = (estimate * (1 + _FLOAT_ERROR)).astype(np.int64)
+        is_on_border = estimate * (1 - _FLOAT_ERROR) < classes
         if is_on_border.any():
             classes[is_on_border] = self._exact_classes(items[is_on_border])
         return classes
@@ -293,11 +294,10 @@ class _CellOrder:
     def _exact_classes(self, items: Batch) -> NDArray[Any]:
         profit, profit_scale = as_whole(items.profit)
         weight, weight_scale = as_whole(items.weight)
-        scale = self._class_scale * weight_scale / profit_scale
-        largest = max(int(profit.max()) * scale.numerator, int(weight.max()) * scale.denominator)
-        if largest > INT64_MAX:
+        numerator, denominator = (self._scale * weight_scale / profit_scale).as_integer_ratio()
+        if max(int(profit.max()) * numerator, int(weight.max()) * denominator) > INT64_MAX:
             profit, weight = profit.astype(object), weight.astype(object)
-        return np.asarray((profit * scale.numerator) // (weight * scale.denominator))
+        return np.asarray((profit * numerator) // (weight * denominator))
 
 
 def _find_cut(
