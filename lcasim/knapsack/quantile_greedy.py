@@ -21,7 +21,7 @@ from annotated_types import Interval
 from numpy.typing import NDArray
 
 from lcasim.knapsack.keys import efficiency
-from lcasim.knapsack.numbers import INT64_MAX, as_whole, exact
+from lcasim.knapsack.numbers import INT64_MAX, UpperBound, as_whole, exact
 from lcasim.knapsack.oracle import KnapsackOracle
 from lcasim.knapsack.records import Batch
 from lcasim.model.errors import InputError
@@ -131,9 +131,9 @@ def quantile_greedy(
     if total_profit == 0 or samples == 0:
         return lambda items: np.zeros(len(items), dtype=bool)
 
-    large_profit = constants.large_profit * total_profit
+    small_profit = UpperBound(constants.large_profit * total_profit)
     drawn, counts = oracle.sample_counts(samples)
-    is_small = ~_is_large(drawn, large_profit)
+    is_small = small_profit.admits(drawn.profit)
     large, small = drawn[~is_small], drawn[is_small]
     # Each draw of a small item stands for a profit of 1/m.
     small_shares = counts[is_small] / samples
@@ -146,18 +146,11 @@ def quantile_greedy(
 
     def is_in_solution(items: Batch) -> NDArray[np.bool_]:  # step 4
         answers = order.is_before(cut, items)
-        for position in np.flatnonzero(_is_large(items, large_profit)):
-            answers[position] = items.index[position] in chosen_large
+        is_large = ~small_profit.admits(items.profit)
+        answers[is_large] = [index in chosen_large for index in items.index[is_large].tolist()]
         return answers
 
     return is_in_solution
-
-
-def _is_large(items: Batch, large_profit: Fraction) -> NDArray[np.bool_]:
-    is_large = items.profit > float(large_profit) * (1 - _FLOAT_ERROR)
-    for position in np.flatnonzero(is_large):
-        is_large[position] = exact(items.profit[position]) > large_profit
-    return is_large
 
 
 class _FractionalOptimum:
