@@ -1,5 +1,6 @@
-"""What a claim is, and how evidence becomes a verdict."""
+"""What a claim is, and how its evidence becomes a verdict."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any, Literal
@@ -8,44 +9,62 @@ from lcasim.record.schema import ClaimRecord, ExperimentRecord, Point
 from lcasim.statistics import intervals
 
 Conclusion = Literal["supported", "refuted", "inconclusive"]
+#: The record of each experiment, by its name.
+ExperimentRecords = Mapping[str, ExperimentRecord]
+
+#: The size at which a claim about large n is sampled. The evidence writes it as 10^9.
+LARGE_N = 10**9
 
 
 @dataclass(frozen=True)
 class Evidence:
+    """What one test says about a claim. The text is a clause, which the verdict's line joins up."""
+
     conclusion: Conclusion
     text: str
-    exact: bool = False
+    is_exact: bool = False
 
 
 @dataclass(frozen=True, kw_only=True)
-class Claim:
+class PaperClaim(ABC):
+    """A statement that the paper makes, or that sharpens or answers one, with its tests."""
+
     name: str
     statement: str
-    expected: Conclusion
+    #: The verdict that the mathematics predicts. Any other makes `lcasim verify` fail.
+    expected: Conclusion = "supported"
 
+    @abstractmethod
     def experiments(self) -> list[dict[str, Any]]:
         """The [[experiment]] tables that this claim is judged on."""
-        raise NotImplementedError
 
-    def evidence(self, results: Mapping[str, ExperimentRecord], risk: float) -> Iterator[Evidence]:
-        """`risk` is the chance of a miss allowed to each comparison."""
-        raise NotImplementedError
+    @abstractmethod
+    def evidence(self, records: ExperimentRecords, risk: float) -> Iterator[Evidence]:
+        """The outcome of each test. Each interval may miss with probability `risk`."""
 
-    def judge(self, results: Mapping[str, ExperimentRecord], risk: float) -> ClaimRecord:
-        """One piece of evidence can refute a claim, and it takes them all to support it."""
-        evidence = list(self.evidence(results, risk))
-        conclusions = {piece.conclusion for piece in evidence}
-        unrefuted = "supported" if conclusions == {"supported"} else "inconclusive"
-        kinds = {"an exact computation" if piece.exact else "sampling" for piece in evidence}
+    def judge(self, records: ExperimentRecords, risk: float) -> ClaimRecord:
+        evidence = list(self.evidence(records, risk))
+        bases = {"an exact computation" if piece.is_exact else "sampling" for piece in evidence}
         return ClaimRecord(
             name=self.name,
             statement=self.statement,
             evidence=[piece.text for piece in evidence],
-            basis=" and ".join(sorted(kinds)),
-            verdict="refuted" if "refuted" in conclusions else unrefuted,
+            basis=" and ".join(sorted(bases)),
+            verdict=_verdict(evidence),
             expected=self.expected,
         )
 
 
-def interval(point: Point, risk: float) -> tuple[float, float]:
+def _verdict(evidence: list[Evidence]) -> Conclusion:
+    """One piece of evidence can refute a claim, but it takes all of them to support it."""
+    conclusions = {piece.conclusion for piece in evidence}
+    if "refuted" in conclusions:
+        return "refuted"
+    if conclusions == {"supported"}:
+        return "supported"
+    return "inconclusive"
+
+
+def error_interval(point: Point, risk: float) -> tuple[float, float]:
+    """An interval for a row's error rate, which misses with probability at most `risk`."""
     return intervals.interval(point.tally.errors, point.tally.trials, risk)

@@ -1,14 +1,15 @@
-"""Claims that an algorithm exists: a promise of LCA-KP, and the purely multiplicative reading."""
+"""Claims that one strategy keeps a promise: its passes agree on a good solution, with low error."""
 
-from collections.abc import Iterator, Mapping
+from abc import abstractmethod
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cache
 from typing import Any
 
 import numpy as np
 
-from lcasim.claims.claim import Claim, Evidence, interval
-from lcasim.claims.lower_bounds import LARGE_N
+from lcasim.claims.claim import Evidence, ExperimentRecords, PaperClaim, error_interval
+from lcasim.knapsack.quantile_greedy import proven_sample_size
 from lcasim.plugins.finder import make_adversary
 from lcasim.record.schema import ExperimentRecord, Point, SettingRecord
 from lcasim.refutation.claim import read_claim
@@ -16,184 +17,157 @@ from lcasim.refutation.result import refute
 from lcasim.refutation.saved import WORST
 from lcasim.sweep.workers import Backend
 
+# The search for a bad instance can be short, since a bad one fails in every trial.
+_SEARCH_N = 2000
+_SEARCH_EFFORT = 0.1
+_SEARCH_LEVEL = "1/2"
+# An instance with at most this many kinds of item is described by listing them.
+_MOST_KINDS_LISTED = 3
+
 
 @dataclass(frozen=True, kw_only=True)
-class Promise(Claim):
-    """`lca-kp` errs with probability at most ε, when judged by OPT/2 − 6ε."""
+class Promise(PaperClaim):
+    """A strategy's error is at most some level, on each of these instances.
 
-    key: str
-    ties: str
-    #: Each ε with the adversaries that it is tried on.
+    A subclass gives the strategy, its budgets and the level, which is the experiment's
+    `error_level`. Only the largest budget is judged.
+    """
+
+    experiment_name: str
+    #: Each ε, with the adversaries that it is tested on.
     instances: dict[float, list[dict[str, Any]]]
-    budgets: list[int]
     trials: int
-    #: At each of these ε, it is also tried on the instance that `refute` finds.
-    searched: tuple[float, ...] = ()
+
+    @abstractmethod
+    def _promise_keys(self, epsilon: float) -> dict[str, Any]:
+        """The keys of the experiment that say what is promised at this ε, and on what."""
 
     def experiments(self) -> list[dict[str, Any]]:
         return [
             {
-                "name": f"{self.key}-{epsilon}",
+                "name": f"{self.experiment_name}-{epsilon}",
                 "title": f"{self.name}, ε = {epsilon}",
-                "adversary": self._found(epsilon) + [a | _promised(epsilon) for a in group],
-                "strategies": [{"name": "lca-kp", "epsilon": epsilon, "ties": self.ties}],
-                "budgets": self.budgets,
                 "budget_axis": "log",
-                "error_level": epsilon,
                 "trials": self.trials,
+                **self._promise_keys(epsilon),
             }
-            for epsilon, group in self.instances.items()
+            for epsilon in self.instances
         ]
 
-    def _found(self, epsilon: float) -> list[dict[str, Any]]:
-        if epsilon not in self.searched:
-            return []
-        return [_search(epsilon, self.ties, self.budgets[-1])]
-
-    def evidence(self, results: Mapping[str, ExperimentRecord], risk: float) -> Iterator[Evidence]:
+    def evidence(self, records: ExperimentRecords, risk: float) -> Iterator[Evidence]:
         for epsilon in self.instances:
-            kept = []
-            for setting in results[f"{self.key}-{epsilon}"].settings:
-                point = setting.series[0].points[-1]  # the theorem allows a huge budget
-                low, high = interval(point, risk)
-                if low > epsilon:
-                    yield Evidence("refuted", f"{_failure(setting, point)} at ε = {epsilon}")
-                elif high > epsilon:
-                    yield Evidence(
-                        "inconclusive", f"on {setting.label} it may err up to {high:.3f}"
-                    )
-                elif point.tally.warnings:
-                    yield Evidence("inconclusive", f"on {setting.label}, {point.tally.warnings[0]}")
-                else:
-                    kept.append(high)
-            if kept:
-                yield Evidence(
-                    "supported",
-                    f"on {len(kept)} instances whose promise is above 0, it errs at most "
-                    f"{max(kept):.3f} at ε = {epsilon}, with {point.budget:.0e} samples",
-                )
+            experiment = records[f"{self.experiment_name}-{epsilon}"]
+            yield from _promise_is_kept(experiment, epsilon, risk)
 
 
-def _promised(epsilon: float) -> dict[str, float]:
+def _promise_is_kept(
+    experiment: ExperimentRecord, epsilon: float, risk: float
+) -> Iterator[Evidence]:
+    """One piece of evidence for each instance in doubt, and one for all the others."""
+    errors_where_kept = []
+    for setting in experiment.settings:
+        point = setting.series[0].points[-1]
+        low, high = error_interval(point, risk)
+        if low > setting.target:
+            yield Evidence("refuted", f"at ε = {epsilon}, {_describe_failure(setting, point)}")
+        elif high > setting.target:
+            yield Evidence("inconclusive", f"on {setting.label} its error may be up to {high:.3f}")
+        elif point.tally.warnings:  # such as a promise so low that the empty solution keeps it
+            yield Evidence("inconclusive", f"on {setting.label}, {point.tally.warnings[0]}")
+        else:
+            errors_where_kept.append(high)
+    if errors_where_kept:
+        text = (
+            f"at ε = {epsilon}, with {point.budget:.2g} samples, its error is at most "
+            f"{max(errors_where_kept):.3f} on {len(errors_where_kept)} instances where the "
+            "promised value is above 0"
+        )
+        yield Evidence("supported", text)
+
+
+def _describe_failure(setting: SettingRecord, point: Point) -> str:
+    tally = point.tally
+    if tally.infeasible and tally.infeasible.total:
+        fault = f"overfills in {tally.infeasible.total} of {tally.trials} trials"
+    else:
+        mean_value = tally.cells()["value_mean"] or 0
+        fault = (
+            f"errs in {tally.errors} of {tally.trials} trials, "
+            f"with a mean value of {mean_value:.6g}"
+        )
+    return f"on {_describe_instance(setting)}, with {point.budget:.2g} samples, it {fault}"
+
+
+def _describe_instance(setting: SettingRecord) -> str:
+    adversary = make_adversary(setting.adversary, setting.params)
+    instance: Any = adversary.draw(np.random.default_rng(0)).instance
+    census = instance.census()
+    if len(census) <= _MOST_KINDS_LISTED:
+        kinds = [
+            f"{count:,} items (profit {profit}, weight {weight})"
+            for (profit, weight), count in census.items()
+        ]
+        description = f"{' and '.join(kinds)}, capacity {instance.capacity:,}"
+    else:
+        description = setting.label
+    if setting.adversary == WORST:
+        description += " (found by search)"
+    return description
+
+
+@dataclass(frozen=True, kw_only=True)
+class LcaKpPromise(Promise):
+    """Theorem 4.1: `lca-kp` reaches OPT/2 − 6ε, with error at most ε."""
+
+    ties: str
+    #: The theorem's own budget cannot be run, so the last of these should be as large as can be.
+    budgets: list[int]
+    #: At each of these ε, it is also tested on the worst instance that `refute` finds.
+    searched: tuple[float, ...] = ()
+
+    def _promise_keys(self, epsilon: float) -> dict[str, Any]:
+        adversaries = [adversary | _lca_kp_target(epsilon) for adversary in self.instances[epsilon]]
+        if epsilon in self.searched:
+            adversaries.insert(0, _worst_adversary(epsilon, self.ties, self.budgets[-1]))
+        return {
+            "adversary": adversaries,
+            "strategies": [{"name": "lca-kp", "epsilon": epsilon, "ties": self.ties}],
+            "budgets": self.budgets,
+            "error_level": epsilon,
+        }
+
+
+def _lca_kp_target(epsilon: float) -> dict[str, float]:
+    # In floats, 6 · 0.05 is 0.30000000000000004.
     return {"alpha": 0.5, "beta": round(6 * epsilon, 12)}
 
 
 @cache
-def _search(epsilon: float, ties: str, budget: int) -> dict[str, Any]:
-    """The adversary of the worst instance found. Only the sweep's own trials count as evidence."""
-    problem, judged = "knapsack-approx", _promised(epsilon)
-    params = {"n": 2000, "epsilon": epsilon, "ties": ties, **judged}
-    claim = read_claim("lca-kp", problem, budget, "1/2", params)
-    found = refute(claim, Backend(1, in_process=True), effort=0.1)
+def _worst_adversary(epsilon: float, ties: str, budget: int) -> dict[str, Any]:
+    """The worst instance that a search finds. The search's own trials are not used as evidence."""
+    problem = "knapsack-approx"
+    target = _lca_kp_target(epsilon)
+    params = {"n": _SEARCH_N, "epsilon": epsilon, "ties": ties, **target}
+    claim = read_claim("lca-kp", problem, budget, _SEARCH_LEVEL, params)
+    found = refute(claim, Backend(1, in_process=True), effort=_SEARCH_EFFORT)
     if found.interrupted:
         raise KeyboardInterrupt
-    return {"name": WORST, "problem": problem, "params": judged, "instance": found.instance}
-
-
-def _failure(setting: SettingRecord, point: Point) -> str:
-    tally = point.tally
-    case = make_adversary(setting.adversary, setting.params).draw(np.random.default_rng(0))
-    instance: Any = case.instance
-    kinds = list(instance.census().items())
-    items = " and ".join(f"{count:,} items (profit {p}, weight {w})" for (p, w), count in kinds[:3])
-    where = f"{items}, capacity {instance.capacity:,}" if len(kinds) <= 3 else setting.label
-    where += " (found by search)" * (setting.adversary == WORST)
-    if tally.infeasible and tally.infeasible.total:
-        fault = f"overfills in {tally.infeasible.total} of {tally.trials} trials"
-    else:
-        fault = f"errs in {tally.errors} of {tally.trials} trials, with a mean value of "
-        fault += f"{tally.cells()['value_mean'] or 0:.6g},"
-    return f"on {where}, with {point.budget:.0e} samples, it {fault}"
+    return {"name": WORST, "problem": problem, "params": target, "instance": found.instance}
 
 
 @dataclass(frozen=True, kw_only=True)
-class Multiplicative(Claim):
-    """Few samples give an alpha-approximation. `or-normalized` says that they cannot."""
+class QuantileGreedyPromise(Promise):
+    """At its proven budget, `quantile-greedy` reaches OPT − ε, with error at most ρ."""
 
-    alpha: float
-    error: float
+    rho: float
+    passes: int
 
-    def experiments(self) -> list[dict[str, Any]]:
-        return [
-            {
-                "name": "theorem-1-4",
-                "title": self.name,
-                "adversary": {"name": "or-normalized", "n": LARGE_N, "alpha": self.alpha},
-                "strategies": ["lca-kp", "replicable-greedy"],
-                "budgets": [10, 100, 1000],
-                "budget_axis": "log",
-                "trials": 400,
-            }
-        ]
-
-    def evidence(self, results: Mapping[str, ExperimentRecord], risk: float) -> Iterator[Evidence]:
-        binds = self._samples_are_probes()
-        yield Evidence(
-            "inconclusive",  # a premise, which refutes nothing without the trials
-            f"across the cases of or-normalized at n = 101, a block's profit "
-            f"{'never changes, so a sample is a probe of a random block' if binds else 'changes'}",
-            exact=True,
-        )
-        [setting] = results["theorem-1-4"].settings
-        points = [series.points[-1] for series in setting.series]
-        least = min(interval(point, risk)[0] for point in points)
-        yield Evidence(
-            "refuted" if binds and least > self.error else "inconclusive",
-            f"at n = 10^9 and alpha = {self.alpha}, "
-            f"{' and '.join(s.label for s in setting.series)} "
-            f"err at least {least:.3f} with {points[0].budget:,} samples, and the floor allows "
-            f"{self.error:.3g} only from {setting.floor_budget:,}",
-        )
-
-    def _samples_are_probes(self) -> bool:
-        """The step that carries the floor from probes to samples, checked on every case."""
-        adversary: Any = make_adversary("or-normalized", {"n": 101, "alpha": self.alpha})
-        starts = np.arange(adversary.blocks + 1) * adversary.block_size
-        views = {
-            tuple(np.add.reduceat(case.instance.batch(np.arange(adversary.n)).profit, starts))
-            for _, case in adversary.cases()
+    def _promise_keys(self, epsilon: float) -> dict[str, Any]:
+        target = {"alpha": 1, "beta": epsilon}
+        return {
+            "adversary": [adversary | target for adversary in self.instances[epsilon]],
+            "strategies": [{"name": "quantile-greedy", "epsilon": epsilon, "rho": self.rho}],
+            "budgets": [proven_sample_size(epsilon, self.rho, runs=self.passes)],
+            "passes": self.passes,
+            "error_level": self.rho,
         }
-        return len(views) == 1
-
-
-_PROMISE = "LCA-KP errs with probability at most ε on a solution worth OPT/2 − 6ε"
-_WORTHLESS = {"name": "tied-items", "instance": "worthless"}
-_FAMILIES = ["uncorrelated", "subset-sum", "heavy-tailed"]
-CLAIMS: list[Claim] = [
-    Promise(
-        name="Theorem 4.1 as printed",
-        statement=f"{_PROMISE}.",
-        expected="refuted",
-        key="theorem-4-1-printed",
-        ties="printed",
-        instances={0.05: [_WORTHLESS], 0.1: [{"name": "tied-items", "instance": "overfull"}]},
-        budgets=[10**12, 10**18],
-        trials=40,
-        searched=(0.05,),
-    ),
-    Promise(
-        name="Theorem 4.1 repaired",
-        statement=f"With ties broken, {_PROMISE}.",
-        expected="supported",
-        key="theorem-4-1-repaired",
-        ties="broken",
-        instances={
-            0.05: [
-                _WORTHLESS,
-                *(
-                    {"name": "pisinger", "family": f, "n": 5000, "capacity_share": 0.8}
-                    for f in _FAMILIES
-                ),
-            ]
-        },
-        budgets=[10**12, 10**18],
-        trials=300,
-    ),
-    Multiplicative(
-        name="Theorem 1.4, read as multiplicative",
-        statement="(1/ε)^O(log* n) samples give a solution worth a constant share of OPT.",
-        expected="refuted",
-        alpha=0.4,
-        error=1 / 3,
-    ),
-]

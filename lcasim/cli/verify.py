@@ -8,15 +8,18 @@ import typer
 from lcasim.cli.console import note, say
 from lcasim.cli.run import Jobs, show_messages
 
+_DEFAULT_FOLDER = Path("results/verify")
+_UNEXPECTED_VERDICT = 1
+_INTERRUPTED = 130  # the status that a shell gives after Ctrl-C
+
 
 def verify(
-    out: Annotated[Path, typer.Option(metavar="DIR", help="The output folder.")] = Path(
-        "results/verify"
-    ),
+    out: Annotated[Path, typer.Option(metavar="DIR", help="The output folder.")] = _DEFAULT_FOLDER,
     jobs: Jobs = None,
-    seed: Annotated[int, typer.Option(metavar="S")] = 0,
+    seed: Annotated[int, typer.Option(metavar="S", help="The seed of all the trials.")] = 0,
 ) -> None:
     """Test the paper's theorems, and give a verdict on each."""
+    # These are imported here so that the other commands, and --help, start quickly.
     from lcasim.claims import paper
     from lcasim.report.folder import publish
     from lcasim.report.progress import ProgressBar
@@ -31,8 +34,9 @@ def verify(
         publish(record, store, out)
     show_messages(record)
     if not record.complete:
-        note("Interrupted, so there are no verdicts. The same command goes on from here.")
-        raise typer.Exit(130)
+        note("Interrupted, so there are no verdicts. Run the same command again to continue.")
+        raise typer.Exit(_INTERRUPTED)
     note(f"All intervals hold together with {1 - paper.RISK:.0%} confidence.")
     note(f"The report is {out / 'report.html'}")
-    raise typer.Exit(int(any(claim.verdict != claim.expected for claim in record.claims)))
+    if any(claim.verdict != claim.expected for claim in record.claims):
+        raise typer.Exit(_UNEXPECTED_VERDICT)
