@@ -1,8 +1,9 @@
-"""The time of quantile-greedy beside that of lca-kp, and its memory at a small epsilon.
+"""Measure quantile-greedy: its memory, its time beside that of lca-kp, and its error.
 
-python benchmarks/quantile_greedy.py
+python benchmarks/quantile_greedy.py [memory] [time] [error]
 """
 
+import argparse
 import resource
 import time
 from concurrent.futures import ProcessPoolExecutor
@@ -19,8 +20,15 @@ from lcasim.model.randomness import TrialSeed, root_key
 from lcasim.model.trial import Simulator
 
 N = 10**6
-FAMILIES = ["uncorrelated", "strongly-correlated", "subset-sum", "heavy-tailed", "hidden-giants"]
-BUDGETS = [10**4, 10**5, 10**6, 10**8, lcasim.proven_sample_size(0.1, 0.1)]
+FAMILIES = [
+    "uncorrelated",
+    "strongly-correlated",
+    "subset-sum",
+    "identical",
+    "heavy-tailed",
+    "hidden-giants",
+]
+BUDGETS = [10**4, 10**5, 10**6, 10**7, lcasim.proven_sample_size(0.1, 0.1)]
 TARGET_RATIO = 1.3
 TARGET_MEGABYTES = 1000
 SEED = TrialSeed(root_key(0), 0)
@@ -40,7 +48,7 @@ def time_ratio(work, adversary, budget):
     case = adversary.draw(np.random.default_rng(0))
     ours = partial(work, Simulator(adversary, quantile_greedy, budget), case)
     theirs = partial(work, Simulator(adversary, lca_kp, budget), case)
-    our_seconds, their_seconds = side_by_side(ours, theirs, rounds=7)
+    our_seconds, their_seconds = side_by_side(ours, theirs, rounds=5)
     return our_seconds / their_seconds
 
 
@@ -69,8 +77,9 @@ def with_large_items(count, has_decimal_weights):
     for column in (profit, weight):
         sizes = rng.uniform(1, 1.1, size=count)
         column[:count] = 99 * column.sum() * sizes / sizes.sum()
-    if has_decimal_weights:  # these have 17 digits, so exact sums need more than 64 bits
-        weight = weight * rng.uniform(0.99, 1, size=N)
+    if has_decimal_weights:
+        weight = weight.astype(float)
+        weight[0] = 1 / 3  # with its 16 decimal places, exact sums need more than 64 bits
     return lcasim.Knapsack(profit, weight, capacity=int(weight.sum() / 2))
 
 
@@ -99,6 +108,36 @@ def measure_memory():
         )
 
 
+def measure_error():
+    n, trials = 20_000, 300
+    print(f"The error for a target of OPT − 0.1 at n = {n:,}, in {trials} trials of two passes")
+    print(" " * 20 + "".join(f"{budget:>9.1e}" for budget in BUDGETS) + "  value/OPT")
+    for family in FAMILIES:
+        experiment = {
+            "adversary": {"name": "pisinger", "n": n, "family": family, "alpha": 1, "beta": 0.1},
+            "strategies": ["quantile-greedy"],
+            "budgets": BUDGETS,
+        }
+        rows = lcasim.run({"trials": trials, "experiment": [experiment]}, progress=False)
+        errors = "".join(f"{row['error_rate']:9.3f}" for row in rows)
+        print(f"{family:20}{errors}{rows[-1]['ratio_mean']:11.3f}", flush=True)
+
+
+def main():
+    # Memory comes first, while this process is small: its children start as copies of it.
+    parts = {"memory": measure_memory, "time": compare_times, "error": measure_error}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument(
+        "parts", nargs="*", help="Any of memory, time and error. The default is all."
+    )
+    chosen = parser.parse_args().parts or parts
+    for name in chosen:
+        if name not in parts:
+            parser.error(f"there is no part called {name!r}")
+    for name, measure in parts.items():
+        if name in chosen:
+            measure()
+
+
 if __name__ == "__main__":
-    measure_memory()  # first, while this process is small: its children start as copies of it
-    compare_times()
+    main()
