@@ -34,7 +34,7 @@ def config(**keys):
 
 def play(source, folder=None, *, jobs=1, scheduler=None, fresh=False, progress=None):
     """Run without drawing anything. It gives the `rows`, their `csv`, and the trials `played`."""
-    run = Evaluation(read_config(source))
+    run = Evaluation(read_config(source), out=folder and Path(folder))
     backend = Backend(jobs, scheduler, in_process=True)
     with Store(folder and Path(folder)) as store, closing(backend):
         record = run.play(store, backend, progress or Progress(), fresh)

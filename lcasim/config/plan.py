@@ -14,6 +14,7 @@ from lcasim.model.errors import did_you_mean
 from lcasim.model.switches import Switches
 from lcasim.plugins.finder import Finder
 from lcasim.plugins.parameters import name_and_params
+from lcasim.plugins.remembered import FactsMemory
 from lcasim.plugins.setting import Setting
 
 MAX_ROWS = 100_000
@@ -38,7 +39,7 @@ class Experiment:
     settings: list[SettingPlan]
 
 
-def plan(config: Config) -> list[Experiment]:
+def plan(config: Config, memory: FactsMemory | None = None) -> list[Experiment]:
     # Every experiment's size is checked first, since constructing an adversary may take long.
     outlines = []
     rows = 0
@@ -48,7 +49,7 @@ def plan(config: Config) -> list[Experiment]:
         if rows > MAX_ROWS:
             raise outline.place.error(f"the grids make more rows than the limit, {MAX_ROWS:,}")
         outlines.append(outline)
-    finder = Finder(config.folder)
+    finder = Finder(config.folder, memory)
     experiments = [outline.expand(finder, config.seed) for outline in outlines]
     config.warnings.extend(finder.warnings)
     return experiments

@@ -3,6 +3,7 @@
 import shlex
 from contextlib import closing
 from functools import partial
+from pathlib import Path
 
 from lcasim.config.pairing import Pairing
 from lcasim.config.plan import Experiment, plan
@@ -12,10 +13,11 @@ from lcasim.evaluate.evaluator import Subject
 from lcasim.evaluate.recording import Recording
 from lcasim.model.errors import InputError, TrialError
 from lcasim.plugins import modules
+from lcasim.plugins.remembered import FactsMemory
 from lcasim.record.schema import SweepRecord
 from lcasim.statistics.intervals import RISK
 from lcasim.sweep.freshness import Freshness
-from lcasim.sweep.scheduler import RowFailed, Scheduler
+from lcasim.sweep.scheduler import RowFailed, Scheduler, Status
 from lcasim.sweep.store import Store
 from lcasim.sweep.workers import Backend
 
@@ -23,35 +25,42 @@ from lcasim.sweep.workers import Backend
 _AUDIT_SECONDS_EACH = 0.03
 _AUDIT_SECONDS_IN_ALL = 0.12
 _ROWS_OF_A_SEARCH = 12  # roughly
+_FACTS = "adversary facts"  # a document of the store
 
 
 class Progress:
     """Is told how a sweep goes. This one says nothing."""
 
-    def update(self, tasks: int, ended: int, played: int) -> None:
-        """Of the rows and searches, so many have ended, and so many trials have been played."""
+    def update(self, tasks: int, ended: int, simulated: int) -> None:
+        """Of the rows and searches, so many have ended, and so many trials have been simulated."""
+
+    def expect(self, seconds_left: float | None) -> None:
+        """The time that is left, or None if that cannot be told."""
 
     def tell(self, message: str) -> None:
         """Something is holding the sweep up."""
 
     def end(self) -> None:
-        """No more trials will be played."""
+        """No more trials will be simulated."""
 
 
 class Evaluation:
-    """Making one checks the whole config. Nothing is played or written until `play`.
+    """Making one checks the whole config. Nothing is simulated or written until `play`.
 
-    `risk` is the chance that a curve of thresholds misses any of its intervals.
+    `risk` is the chance that a curve of thresholds misses any of its intervals. If `out` holds an
+    earlier run, an instance file that has not changed since is read only when a trial needs it.
     """
 
-    def __init__(self, config: Config, risk: float = RISK) -> None:
+    def __init__(self, config: Config, risk: float = RISK, out: Path | None = None) -> None:
         for index, table in enumerate(config.experiments):
             chosen_by(table).check(table, config.place.of_experiment(index))
+        self._config = config
+        self._memory = FactsMemory(partial(_stored_facts, out))
         modules.forget_noted_imports()
         with modules.noting_imports():
-            self._config, self._plan = config, plan(config)
-        self._blank = partial(Recording, config, self._plan, risk)
-        self._recording = self._blank()
+            self._plan = plan(config, self._memory)
+        self._blank_recording = partial(Recording, config, self._plan, risk)
+        self._recording = self._blank_recording()
         self.played = 0
         if not self._recording.subjects:
             raise _nothing_ran(self._recording.finish(lambda request: None))
@@ -71,7 +80,7 @@ class Evaluation:
             freshness=freshness,
             workers=workers,
             audit_seconds=_audit_seconds_per_row(users_subjects),
-            report=partial(progress.update, tasks),
+            report=partial(_show_status, progress, tasks),
         )
         try:
             with closing(workers), modules.noting_imports():
@@ -79,7 +88,7 @@ class Evaluation:
                 scheduler.discard_rows_that_changed(
                     (subject.pairing, subject.plan.budgets) for subject in users_subjects
                 )
-                scheduler.run(recording.tasks())
+                scheduler.run(recording.tasks(), _open_ended(subjects))
         except KeyboardInterrupt:
             recording = self._from_store(scheduler)
             recording.record.complete = False
@@ -94,12 +103,13 @@ class Evaluation:
         record = self._finish(recording, scheduler, freshness)
         if record.complete and not any(record.rows()):
             raise _nothing_ran(record)
+        store.save_document(_FACTS, self._memory.as_json(), commit=False)
         store.save_record(record)
         return record
 
     def _from_store(self, scheduler: Scheduler) -> Recording:
         """What the stored trials give, after a sweep that ended early."""
-        recording = self._blank()
+        recording = self._blank_recording()
         scheduler.answer_from_store(recording.tasks())
         return recording
 
@@ -114,16 +124,18 @@ class Evaluation:
 
     def _explain(self, failure: RowFailed, record: SweepRecord, store: Store) -> TrialError:
         """Name the row, and store what `lcasim replay` needs to find the trial."""
-        request, error = failure.request, failure.error
-        e, s, p = _position(self._plan, request.pairing)
-        record.failure, record.failure_is_exact = (
-            (e, s, p, request.budget, error.trial),
-            request.exact,
-        )
-        setting = record.experiments[e].settings[s]
+        request = failure.request
+        error = failure.error
+        position = _position(self._plan, request.pairing)
+        record.failure = (*position, request.budget, error.trial)
+        record.failure_is_exact = request.exact
+        experiment_index, setting_index, series_index = position
+        experiment = record.experiments[experiment_index]
+        setting = experiment.settings[setting_index]
+        series = setting.series[series_index]
         message = (
-            f"{error.message}\nThe row: experiment {record.experiments[e].name}, "
-            f"{setting.series[p].label} against {setting.label}, budget {request.budget}."
+            f"{error.message}\nThe row: experiment {experiment.name}, "
+            f"{series.label} against {setting.label}, budget {request.budget}."
         )
         # The record of the last good run stays, and still matches the files beside it.
         store.save_document("failure", record.to_json())
@@ -134,18 +146,42 @@ class Evaluation:
         return TrialError(message, error.trial, error.traceback)
 
 
+def _stored_facts(folder: Path | None) -> str | None:
+    if folder is None:
+        return None
+    try:
+        with Store(folder, for_run=False) as store:
+            return store.document(_FACTS)
+    except InputError:  # there is no store yet, or the sweep will say what is wrong with it
+        return None
+
+
+def _show_status(progress: Progress, tasks: int, status: Status) -> None:
+    progress.expect(status.seconds_left)
+    progress.update(tasks, status.tasks_ended, status.trials_simulated)
+
+
+def _open_ended(subjects: list[Subject]) -> set[Pairing]:
+    """The pairings whose number of trials depends on how the first ones go."""
+    return {
+        subject.pairing
+        for subject in subjects
+        if subject.table.target_error is not None or subject.table.precision is not None
+    }
+
+
 def _audit_seconds_per_row(subjects: list[Subject]) -> float:
     rows = sum(len(subject.plan.budgets) or _ROWS_OF_A_SEARCH for subject in subjects)
     return min(_AUDIT_SECONDS_EACH, _AUDIT_SECONDS_IN_ALL / max(1, rows))
 
 
 def _position(experiments: list[Experiment], pairing: Pairing) -> tuple[int, int, int]:
-    return next(
-        (e, s, setting.pairings.index(pairing))
-        for e, experiment in enumerate(experiments)
-        for s, setting in enumerate(experiment.settings)
-        if pairing in setting.pairings
-    )
+    """The indices of its experiment, of its setting in that, and of itself in that."""
+    for experiment_index, experiment in enumerate(experiments):
+        for setting_index, setting in enumerate(experiment.settings):
+            if pairing in setting.pairings:
+                return experiment_index, setting_index, setting.pairings.index(pairing)
+    raise LookupError(pairing.label)
 
 
 def _nothing_ran(record: SweepRecord) -> InputError:

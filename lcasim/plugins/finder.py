@@ -18,9 +18,15 @@ from lcasim.model.limits import MAX_N
 from lcasim.model.registry import PluginKind, is_ours, registered
 from lcasim.model.space import Problem, SearchSpace
 from lcasim.model.strategy import bind
-from lcasim.plugins import inputs, sources
+from lcasim.plugins import fingerprints, inputs, sources
 from lcasim.plugins.assigned import constants_that_differ
 from lcasim.plugins.parameters import name_and_params, shown
+from lcasim.plugins.remembered import (
+    AdversaryFacts,
+    FactsMemory,
+    RememberedAdversary,
+    can_be_remembered,
+)
 from lcasim.plugins.setting import PROBLEM_PREFIX, Plugin, Setting, home_module
 from lcasim.plugins.user_code import users_code
 
@@ -35,8 +41,9 @@ class _LoadedFile(NamedTuple):
 class Finder:
     """Looks names up, relative to one folder. Each file is loaded once, as it is now."""
 
-    def __init__(self, folder: Path) -> None:
+    def __init__(self, folder: Path, memory: FactsMemory | None = None) -> None:
         self.folder = folder
+        self._memory = memory
         self.warnings: list[str] = []
         self._loaded: dict[str, _LoadedFile] = {}
         self._found: dict[tuple[PluginKind, object], Plugin] = {}
@@ -131,7 +138,11 @@ class Finder:
         plugin = self.find("adversary", name)
         own_params, problem = self._split_off_problem(plugin, params)
         ready_made = {"problem": problem.made} if problem else {}
-        setting = self._construct(plugin, own_params, ready_made)
+        names_a_file = any(map(plugin.parameters.is_path, own_params))
+        if self._memory and names_a_file and plugin.is_built_in and problem is None:
+            setting = self._recall_or_construct(plugin, own_params, self._memory)
+        else:
+            setting = self._construct(plugin, own_params, ready_made)
         _require_adversary(plugin.name, setting.made)
         if problem:
             setting.problem = problem
@@ -170,6 +181,27 @@ class Finder:
             notices=[str(entry.message) for entry in caught if entry.category is UserWarning],
             read=read,
         )
+
+    def _recall_or_construct(
+        self, plugin: Plugin, params: Mapping[str, Any], memory: FactsMemory
+    ) -> Setting:
+        checked = plugin.parameters.checked(params, self.folder)
+        key = fingerprints.digest(fingerprints.environment(), plugin.source_digest, shown(checked))
+        if facts := memory.recall(key):
+            return Setting(
+                plugin=plugin,
+                params=checked,
+                shown_params=_shown(params, checked),
+                made=RememberedAdversary(facts, lambda: self._construct(plugin, params, {}).made),
+                folder=self.folder,
+                notices=facts.notices,
+                read=facts.read,
+            )
+        setting = self._construct(plugin, params, {})
+        # A file that is not seen to be read, such as one inside a library, has no digest here.
+        if setting.read and can_be_remembered(setting.made):
+            memory.note(key, AdversaryFacts.of(setting.made, setting.read, setting.notices))
+        return setting
 
     # An adversary's parameter `problem`
 

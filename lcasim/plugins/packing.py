@@ -77,7 +77,7 @@ def pack(setting: Setting) -> Packed:
 
 def _pickle_made_or_recipe(setting: Setting) -> bytes:
     plugin = setting.plugin
-    candidates = [setting.made]
+    candidates = [setting.ready_for_trials()]
     if plugin.kind == "adversary" and not plugin.is_instance:
         candidates.append(_Recipe(partial(plugin.target, **setting.params)))
     for candidate in candidates:

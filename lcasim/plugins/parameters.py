@@ -67,13 +67,13 @@ class Parameters:
             value = value.item()
         if isinstance(value, float) and not math.isfinite(value):
             raise WordError(f"{self.owner}: {key} is {value}, but must be a finite number", key)
-        if isinstance(value, (str, Path)) and self._is_path(key):
+        if isinstance(value, (str, Path)) and self.is_path(key):
             return folder / os.path.expanduser(value)
         if key in self._validators:
             return self._by_annotation(key, value, folder)
         return self._by_default(key, value)
 
-    def _is_path(self, key: str) -> bool:
+    def is_path(self, key: str) -> bool:
         annotation = self.named[key].annotation if key in self.named else _EMPTY
         if annotation is _EMPTY:
             return key == "path"

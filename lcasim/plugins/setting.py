@@ -13,6 +13,7 @@ from lcasim.model.space import Problem
 from lcasim.model.strategy import traits_of
 from lcasim.plugins import fingerprints, inputs, modules, sources
 from lcasim.plugins.parameters import Parameters, label
+from lcasim.plugins.remembered import RememberedAdversary
 from lcasim.plugins.user_code import users_code
 
 #: In `Setting.code`, this stands for all the modules that the calling program has imported.
@@ -92,6 +93,12 @@ class Setting:
     def label(self) -> str:
         return label(self.plugin.name, self.shown_params)
 
+    def ready_for_trials(self) -> Any:
+        """`made`, or the adversary that it stands for."""
+        if isinstance(self.made, RememberedAdversary):
+            return self.made.constructed()
+        return self.made
+
     @property
     def parts(self) -> list["Setting"]:
         """Itself, and its problem."""
@@ -123,6 +130,8 @@ class Setting:
 
     @cached_property
     def reach(self) -> fingerprints.Reach:
+        if self.is_built_in:  # what is made follows from our code, and may be a huge instance
+            return fingerprints.of_object(self.params, self.folder)
         return fingerprints.of_object([self.made, self.params], self.folder)
 
     @cached_property

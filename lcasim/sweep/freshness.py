@@ -37,7 +37,6 @@ from lcasim.sweep.store import Store
 _CONFIG_FOLDER = "<config>/"
 # No file has this digest, so a version that lists it for a file is never reused.
 _NEVER_MATCHES = "unknown"
-# Among the files of a strategy's or an adversary's code, this marks an object that was passed in.
 _MOST_PAIRINGS_IN_A_NOTICE = 12
 _MOST_FILES_IN_A_NOTICE = 4
 
@@ -121,7 +120,7 @@ class Freshness:
 
         # The caller's objects outlive a sweep, so they may still hold a changed file's old content.
         same_code = [version for version in outdated if pairing.key in version.keys]
-        if same_code and CALLERS_CODE in (*pairing.adversary.code, *pairing.strategy.code):
+        if same_code and pairing.has_callers_code:
             self._files_to_reread[self.name(pairing)] = self._changed_files(same_code[-1])
 
     def name(self, pairing: Pairing) -> str:

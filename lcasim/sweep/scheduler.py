@@ -7,39 +7,35 @@ trials were split into blocks, or on which worker ran them.
 
 import secrets
 from collections import Counter, deque
-from collections.abc import Callable, Generator, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from time import monotonic
+from typing import NamedTuple
 
 from lcasim.config.pairing import Pairing
 from lcasim.model.errors import CannotRun, InputError, TrialError
 from lcasim.model.tally import Tally
 from lcasim.sweep.block import Audit, Block, BlockOutcome, BlockResult
 from lcasim.sweep.freshness import Freshness
+from lcasim.sweep.open_request import OpenRequest, worker_seconds_left
+from lcasim.sweep.open_request import Task as Task
+from lcasim.sweep.open_request import TrialRequest as TrialRequest
 from lcasim.sweep.pool import WorkerDied
 from lcasim.sweep.store import Store, exact_name
 from lcasim.sweep.workers_base import Workers
 
 _FIRST_BLOCK_SECONDS = 0.2  # short, since a row is shared out only once its speed is known
+_TIMING_BLOCK_SECONDS = 0.05  # for a row that is started early, only to learn its speed
 _BLOCK_SECONDS = 1.0
 _REPEAT_SECONDS = 0.05  # for the first trials of each stored row
 _POLL_SECONDS = 0.2
+_LONG_SWEEP_SECONDS = 3.0  # after which it is worth knowing the time that is left
+_LARGEST_BUILT_TWICE = 20_000  # the n of a whole instance that is built early, just to time a row
 _MAX_DEATHS = 3  # of workers, on one block
 _DID_NOT_REPEAT = (
     "Stored trials went differently when simulated again, though no file is known to have changed"
 )
-
-
-@dataclass(frozen=True)
-class TrialRequest:
-    pairing: Pairing
-    budget: int
-    trials: range
-    #: Whether the trials are the adversary's listed cases, by their positions.
-    exact: bool = False
-
-
-Task = Generator[TrialRequest, Tally, None]
 
 
 class Unfinished(Exception):
@@ -57,36 +53,15 @@ class RowFailed(Exception):
         self.error = error
 
 
-@dataclass(eq=False)
-class _OpenRequest:
-    """A request that is being met."""
-
-    task: Task
-    request: TrialRequest
-    #: Of the trials that are done.
-    tally: Tally
-    #: The trials that no worker has been given yet.
-    unassigned: deque[range]
-    trials_per_second: float | None = None
-
-    def assign_block(self) -> tuple[range, float]:
-        """The trials of the next block, and the seconds after which its worker may stop."""
-        trials = self.unassigned.popleft()
-        if self.request.exact:  # cases are listed in order, so workers cannot share them out
-            return trials, _BLOCK_SECONDS
-        if self.trials_per_second is None:
-            return trials, _FIRST_BLOCK_SECONDS
-        size = max(1, int(self.trials_per_second * _BLOCK_SECONDS))
-        self.give_back(trials[size:])
-        return trials[:size], 2 * _BLOCK_SECONDS
-
-    def give_back(self, trials: range) -> None:
-        if trials:
-            self.unassigned.appendleft(trials)
+class Status(NamedTuple):
+    tasks_ended: int
+    trials_simulated: int
+    #: None until it can be told to within about a factor of two.
+    seconds_left: float | None
 
 
 class Scheduler:
-    """`report` is told how many tasks have ended, and how many trials have been simulated."""
+    """`report` is called whenever a task or a block ends."""
 
     def __init__(
         self,
@@ -94,7 +69,7 @@ class Scheduler:
         freshness: Freshness,
         workers: Workers,
         audit_seconds: float,
-        report: Callable[[int, int], None],
+        report: Callable[[Status], None],
     ) -> None:
         self._store = store
         self._freshness = freshness
@@ -102,46 +77,114 @@ class Scheduler:
         self._audit_seconds = audit_seconds
         self._report = report
         self._sweep_id = secrets.token_hex(8)
-        self._open_requests: list[_OpenRequest] = []  # oldest first
-        self._running: dict[int, _OpenRequest] = {}  # by the id of the block
+        self._open_requests: list[OpenRequest] = []  # oldest first
+        self._running: dict[int, OpenRequest] = {}  # by the id of the block
         self._deaths: Counter[tuple[TrialRequest, int]] = Counter()  # by the block's first trial
+        self._waiting: Iterator[Task] = iter(())
+        #: Once a sweep is long, all its tasks are open.
+        self._is_long = False
+        self._open_ended: Collection[Pairing] = ()
+        self._started_at = monotonic()
+        self._worker_seconds = 0.0
         self._tasks_ended = 0
         self.trials_simulated = 0
 
     # Running tasks
 
-    def run(self, tasks: Iterable[Task]) -> None:
-        waiting = iter(tasks)
-        self._fill_slots(waiting)
+    def run(self, tasks: Iterable[Task], open_ended: Collection[Pairing] = ()) -> None:
+        """Nothing says how many trials the `open_ended` pairings will ask for, as in a search."""
+        self._waiting = iter(tasks)
+        self._open_ended = open_ended
+        self._started_at = monotonic()
+        self._fill_slots()
         while self._running:
             self._store.commit()
             if ended := self._workers.collect(_POLL_SECONDS):
                 self._receive(*ended)
-            self._fill_slots(waiting)
+            if not self._is_long and monotonic() > self._started_at + _LONG_SWEEP_SECONDS:
+                while self._open_next_task():
+                    pass
+                self._is_long = True
+            self._fill_slots()
 
-    def _fill_slots(self, waiting: Iterator[Task]) -> None:
-        """The oldest request comes first, so that workers keep to the instances that they hold."""
+    def _fill_slots(self) -> None:
         while not self._running or len(self._running) < self._workers.slots:
-            oldest = next((entry for entry in self._open_requests if entry.unassigned), None)
-            if oldest:
-                block = self._block(oldest.request, *oldest.assign_block())
-                self._running[id(block)] = oldest
+            if entry := self._next_to_serve():
+                block = self._block(entry.request, *self._assign_trials(entry))
+                self._running[id(block)] = entry
                 self._workers.submit(block)
-            elif task := next(waiting, None):
-                if opened := self._advance(task, None):
-                    self._open_requests.append(opened)
-            else:
+            elif not self._open_next_task():
                 return
 
-    def _advance(self, task: Task, reply: Tally | CannotRun | None) -> _OpenRequest | None:
+    def _open_next_task(self) -> bool:
+        """False if there is none left."""
+        task = next(self._waiting, None)
+        if task is None:
+            return False
+        if opened := self._advance(task, None):
+            self._open_requests.append(opened)
+        return True
+
+    def _next_to_serve(self) -> OpenRequest | None:
+        """The oldest request comes first, so that workers keep to the instances that they hold.
+
+        But a long sweep first gives each row a short block, which tells the time that is left.
+        """
+        waiting = (entry for entry in self._open_requests if entry.unassigned)
+        oldest = next(waiting, None)
+        if oldest is None or not oldest.is_timed or self._has_open_ended_request():
+            return oldest
+        for entry in waiting:
+            adversary = entry.request.pairing.adversary
+            is_held_already = adversary is oldest.request.pairing.adversary
+            is_slow_to_build = adversary.made.whole and adversary.made.n > _LARGEST_BUILT_TWICE
+            if is_slow_to_build and not is_held_already:
+                break
+            if not entry.is_timed and not entry.has_block_running:
+                return entry
+        return oldest
+
+    def _assign_trials(self, entry: OpenRequest) -> tuple[range, float]:
+        """The trials of its next block, and the seconds after which the worker may stop."""
+        trials = entry.unassigned.popleft()
+        if entry.request.exact:  # cases are listed in order, so workers cannot share them out
+            return trials, _BLOCK_SECONDS
+        if entry.trials_per_second is None or not entry.is_timed:
+            # A user's code is checked in its first block, so that one is never cut short.
+            if self._is_long and entry.request.pairing.is_built_in:
+                return trials, _TIMING_BLOCK_SECONDS
+            return trials, _FIRST_BLOCK_SECONDS
+        size = max(1, int(entry.trials_per_second * _BLOCK_SECONDS))
+        entry.give_back(trials[size:])
+        return trials[:size], 2 * _BLOCK_SECONDS
+
+    def _has_open_ended_request(self) -> bool:
+        if not self._open_ended:
+            return False
+        return any(entry.request.pairing in self._open_ended for entry in self._open_requests)
+
+    def _report_status(self) -> None:
+        self._report(Status(self._tasks_ended, self.trials_simulated, self._seconds_left()))
+
+    def _seconds_left(self) -> float | None:
+        if not self._is_long or self._has_open_ended_request():
+            return None
+        work_left = worker_seconds_left(self._open_requests)
+        if work_left is None:
+            return None
+        elapsed = monotonic() - self._started_at
+        busy_workers = max(1, self._worker_seconds / elapsed)  # on average, so far
+        return work_left / busy_workers
+
+    def _advance(self, task: Task, reply: Tally | CannotRun | None) -> OpenRequest | None:
         """Answer a task from the store, until it ends or asks for trials that are not there."""
         while request := _next_request(task, reply):
             name = self._stored_name(request)
             reply, missing = self._store.stored_trials(name, request.budget, request.trials)
             if missing:
-                return _OpenRequest(task, request, tally=reply, unassigned=deque(missing))
+                return OpenRequest(task, request, tally=reply, unassigned=deque(missing))
         self._tasks_ended += 1
-        self._report(self._tasks_ended, self.trials_simulated)
+        self._report_status()
         return None
 
     def _receive(self, block: Block, outcome: BlockOutcome) -> None:
@@ -160,10 +203,10 @@ class Scheduler:
         else:
             self._keep(entry, outcome)
             entry.give_back(block.trials[outcome.tally.trials :])
-            if entry.tally.trials == len(entry.request.trials):
+            if not entry.trials_left:
                 self._close(entry, entry.tally)
 
-    def _close(self, entry: _OpenRequest, reply: Tally | CannotRun) -> None:
+    def _close(self, entry: OpenRequest, reply: Tally | CannotRun) -> None:
         """Reply to the task. Its next request, if it has one, takes the place of this one."""
         place = self._open_requests.index(entry)
         if following := self._advance(entry.task, reply):
@@ -171,7 +214,7 @@ class Scheduler:
         else:
             del self._open_requests[place]
 
-    def _keep(self, entry: _OpenRequest, result: BlockResult) -> None:
+    def _keep(self, entry: OpenRequest, result: BlockResult) -> None:
         request = entry.request
         try:
             entry.tally += result.tally
@@ -179,9 +222,10 @@ class Scheduler:
             raise RowFailed(request, TrialError(str(error), result.start)) from None
         self._freshness.note_read(request.pairing, result.inputs)
         self._store.add(self._stored_name(request), request.budget, result)
-        entry.trials_per_second = result.tally.trials / max(result.seconds, 1e-6)
+        entry.note_speed(result)
+        self._worker_seconds += result.seconds
         self.trials_simulated += result.tally.trials
-        self._report(self._tasks_ended, self.trials_simulated)
+        self._report_status()
 
     def _count_death(self, request: TrialRequest, block: Block, death: WorkerDied) -> None:
         """The machine may be to blame, so a block gets a few tries before it ends the sweep."""

@@ -52,7 +52,7 @@ class Workers:
         was_constructed_here = setting.made is not setting.plugin.target
         if key == block.adversary_key and was_constructed_here:
             # What it caches then lands on the copy, and is freed when the sweep moves on.
-            return copy.copy(setting.made)
+            return copy.copy(setting.ready_for_trials())
         return setting.made
 
     def submit(self, block: Block) -> None:

@@ -240,3 +240,16 @@ def test_a_users_strategy_on_a_lazy_graph_gets_no_warning():
 
     cycle = {"name": "even-cycle", "n": 10**9}
     assert play(config(adversary=cycle, strategies=[walks])).rows.warnings == []
+
+
+@pytest.mark.parametrize(
+    ("make", "strategy"),
+    [
+        (lambda: lcasim.WholeKnapsack(lcasim.Knapsack([5, 4], [1, 1], 1), 1), "read-all"),
+        (lambda: lcasim.WholeKnapsack(lcasim.Knapsack([5, 4], [1, 1], 1), 0.5), "sample-greedy"),
+        (lambda: lcasim.WholeGraph(lcasim.Graph.from_edges(2, [0], [1]), "vertex-cover"), "coin"),
+    ],
+)
+def test_an_instance_whose_caches_an_earlier_run_filled_gets_no_warning(make, strategy):
+    given = config(adversary=make(), strategies=[strategy], trials=3)
+    assert [play(given).rows[0]["warnings"] for _ in range(2)] == [None, None]
