@@ -3,28 +3,26 @@
 The shared seed gives every vertex, or every edge, a random rank. Greedy takes them in rank order,
 each unless it clashes with one already taken. A run works out only the part of that process on
 which its own answer depends (Nguyen and Onak), and looks at the lowest ranks first (Yoshida,
-Yamamoto and Ito).
+Yamamoto and Ito). Equal ranks are ordered by the numbers of the vertices.
 
 A run that cannot finish within its budget gives the answer that keeps the solution feasible. That
 is the only source of error.
 """
 
-from collections.abc import Sequence
+from heapq import heappop, heappush
 
 from lcasim.graphs.oracle import GraphOracle
 from lcasim.model.errors import BudgetExceeded
 from lcasim.model.strategy import strategy
 
-_VECTOR_FROM = 16  # from about this many indices on, one array call is the faster way to hash
-#: Called as a function, it shows its probes one by one in a replay.
+#: `read_neighbors(oracle, v)` is `oracle.neighbors(v)`, but a replay shows each of its probes.
 read_neighbors = GraphOracle.neighbors
 
+# From about this many indices on, it is faster to hash them in one call than one by one.
+_HASH_TOGETHER_FROM = 16
 
-def _ranks(oracle: GraphOracle, indices: Sequence[int], label: str) -> list[float]:
-    if len(indices) < _VECTOR_FROM or max(indices) >= 2**63:
-        return [oracle.hash(index, label) for index in indices]
-    ranks: list[float] = oracle.hash(indices, label).tolist()
-    return ranks
+# Vertices as (rank, vertex), in a heap, so that `heappop` gives the one of lowest rank.
+_ByRank = list[tuple[float, int]]
 
 
 @strategy(problems={"mis"})
@@ -39,42 +37,56 @@ def greedy_mis(oracle: GraphOracle, query: int, *, memo: bool = True) -> bool:
     If the budget runs out it says no, so the set stays independent but may not be maximal.
     """
     try:
-        return _in_greedy_set(oracle, query, memo)
+        return _is_in_greedy_set(oracle, query, memo)
     except BudgetExceeded:
         return False
 
 
-def _in_greedy_set(oracle: GraphOracle, query: int, memo: bool) -> bool:
+def _is_in_greedy_set(oracle: GraphOracle, query: int, memo: bool) -> bool:
+    """The recursion of Yoshida, Yamamoto and Ito:
+
+        in_set(v):
+            for each neighbour w of lower rank than v, lowest first:
+                if in_set(w): return False
+            return True
+
+    It has a stack of its own, because a chain of falling ranks can be too long for Python's.
+    """
     known: dict[int, bool] = {}
-    # A stack of our own, since a chain of falling ranks may be as long as the graph.
-    callers: list[tuple[int, list[tuple[float, int]]]] = []
-    v, rank, caller = query, oracle.hash(query, "greedy-mis"), -1
+    callers: list[tuple[int, _ByRank]] = []
+
+    # The present call: its vertex, the neighbours that it has yet to try, and its answer so far.
+    v = query
+    untried = _lower_neighbors(oracle, v, oracle.hash(v, "greedy-mis"), None)
+    is_in_set = True
     while True:
-        lower = []  # the call on v begins. In this, the hottest loop, a comprehension is slower
-        for w in read_neighbors(oracle, v):
-            if w == caller:  # its rank is higher
-                continue
-            other = oracle.hash(w, "greedy-mis")
-            if other < rank or (other == rank and w < v):
-                lower.append((other, w))
-        if len(lower) > 1:
-            lower.sort(reverse=True)
-        in_set = False  # the answer about the vertex that was looked at last
-        while True:
-            if in_set or not lower:
-                in_set = not in_set  # v is out if that neighbour is in, and in if none is left
-                if not callers:
-                    return in_set
-                if memo:
-                    known[v] = in_set
-                v, lower = callers.pop()
-                continue
-            rank, w = lower.pop()
-            if w not in known:
-                callers.append((v, lower))
-                caller, v = v, w
-                break
-            in_set = known[w]
+        if is_in_set and untried:
+            rank, w = heappop(untried)
+            if w in known:
+                is_in_set = not known[w]
+            else:  # call on w
+                callers.append((v, untried))
+                untried = _lower_neighbors(oracle, w, rank, v)
+                v = w
+        elif callers:  # return to the caller, which is out of the set if v is in it
+            if memo:
+                known[v] = is_in_set
+            v, untried = callers.pop()
+            is_in_set = not is_in_set
+        else:
+            return is_in_set
+
+
+def _lower_neighbors(oracle: GraphOracle, v: int, rank: float, caller: int | None) -> _ByRank:
+    """Read the neighbours of v, which has this rank, and keep those of lower rank."""
+    lower: _ByRank = []
+    for w in read_neighbors(oracle, v):
+        if w == caller:  # its rank is known to be higher, which saves a hash
+            continue
+        rank_of_w = oracle.hash(w, "greedy-mis")
+        if rank_of_w < rank or (rank_of_w == rank and w < v):
+            heappush(lower, (rank_of_w, w))
+    return lower
 
 
 @strategy(problems={"matching"})
@@ -113,30 +125,44 @@ def vertex_cover(oracle: GraphOracle, query: int) -> bool:
 
 
 def _greedy_partner(oracle: GraphOracle, query: int) -> int | None:
-    n = oracle.n
+    """The partner of the query in the greedy matching, or None if it is unmatched."""
     partner: dict[int, int] = {}
-    candidates: dict[int, list[int]] = {}  # neighbours, with the end of the lowest edge last
-
-    def first_choice(v: int) -> int | None:
-        if v not in candidates:
-            neighbors = read_neighbors(oracle, v)
-            edges = [v * n + w if v < w else w * n + v for w in neighbors]
-            ranked = zip(_ranks(oracle, edges, "greedy-matching"), neighbors, strict=True)
-            candidates[v] = [w for _, w in sorted(ranked, reverse=True)]
-        left = candidates[v]
-        while left and left[-1] in partner:
-            left.pop()
-        return left[-1] if left else None
-
+    # For each vertex read, the neighbours that it may still be matched to, by the edge's rank.
+    candidates: dict[int, _ByRank] = {}
     chain = [query]
     while chain:
         v = chain[-1]
-        w = first_choice(v)
-        if w is None:  # only the query can run out: any other vertex has the one before it
+        if v not in candidates:
+            candidates[v] = _neighbors_by_edge_rank(oracle, v)
+        w = _lowest_unmatched(candidates[v], partner)
+        if w is None:  # only the query can run out, as any other vertex has the one before it
             return None
-        if len(chain) > 1 and w == chain[-2]:
-            partner[v], partner[w] = w, v
+        if len(chain) > 1 and w == chain[-2]:  # the edge is the lowest at both its ends
+            partner[v] = w
+            partner[w] = v
             del chain[-2:]
         else:
             chain.append(w)
     return partner[query]
+
+
+def _neighbors_by_edge_rank(oracle: GraphOracle, v: int) -> _ByRank:
+    """Read the neighbours of v. The rank of the edge (a, b), with a < b, is the hash of a·n + b."""
+    n = oracle.n
+    neighbors = read_neighbors(oracle, v)
+    edge_ids = [v * n + w if v < w else w * n + v for w in neighbors]
+    if len(edge_ids) >= _HASH_TOGETHER_FROM:
+        ranks = oracle.hash(edge_ids, "greedy-matching").tolist()
+    else:
+        ranks = [oracle.hash(edge_id, "greedy-matching") for edge_id in edge_ids]
+    return sorted(zip(ranks, neighbors, strict=True))  # a sorted list is a heap
+
+
+def _lowest_unmatched(candidates: _ByRank, partner: dict[int, int]) -> int | None:
+    """The first of the candidates that has no partner. Those before it are dropped."""
+    while candidates:
+        _, w = candidates[0]
+        if w not in partner:
+            return w
+        heappop(candidates)
+    return None

@@ -6,6 +6,7 @@ from itertools import permutations
 from math import exp, log
 
 import networkx as nx
+import numpy as np
 import pytest
 
 import lcasim
@@ -63,6 +64,29 @@ def test_greedy_matching_is_the_global_greedy_matching(source):
     assert nx.is_maximal_matching(source, found)
 
 
+@pytest.mark.parametrize("size", [2, 16])
+def test_greedy_matching_ranks_edges_whose_ids_differ_by_two_to_the_64_independently(size):
+    """The centre of a star takes a uniform leaf. The ids of all its edges agree in 64 bits."""
+
+    class Star(lcasim.GraphInstance):
+        n = 2**40
+        center = n - 1
+        leaves = range(0, size * 2**24, 2**24)
+
+        def degree(self, v):
+            return len(self.leaves) if v == self.center else 1
+
+        def neighbor(self, v, i):
+            return self.leaves[i] if v == self.center else self.center
+
+    partners = set()
+    for trial in range(10 * size):
+        seed = TrialSeed(b"", trial)
+        oracle = lcasim.GraphOracle(Star(), Star.center, ENOUGH, frozenset({"probe"}), seed, 0)
+        partners.add(greedy_matching(oracle, Star.center))
+    assert partners == set(Star.leaves)
+
+
 @every_graph
 @pytest.mark.parametrize("rounds", [1, 2, 3, 10**9])
 def test_luby_in_a_ball_is_luby_on_the_whole_graph(source, rounds):
@@ -89,8 +113,10 @@ class GivenRanks(lcasim.GraphOracle):
         super().__init__(graph, 0, ENOUGH, frozenset({"probe"}), SEED, 0)
         self.rank, self.calls = rank, 0
 
-    def hash(self, index, label=""):
-        return self.rank(index)
+    def hash(self, indices, label=""):
+        if isinstance(indices, int):
+            return self.rank(indices)
+        return np.array([self.rank(index) for index in indices])
 
     def degree(self, v):
         self.calls += 1
@@ -122,6 +148,7 @@ def test_mean_calls_over_all_orders_meet_the_bound_exactly_without_triangles(sou
         assert Fraction(calls, runs) == bound
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("make", "density", "probes"),
     [
@@ -138,6 +165,29 @@ def test_densities_and_probes_match_the_theory(make, density, probes):
     assert float(tally.value_mean.total) / 2 == pytest.approx(density, abs=0.008)
     if probes:
         assert tally.cost_mean.value() == pytest.approx(probes, rel=0.03)
+
+
+@every_graph
+def test_equal_ranks_are_ordered_by_the_numbers_of_the_vertices(source):
+    independent = set()
+    for v in sorted(source):
+        if independent.isdisjoint(source[v]):
+            independent.add(v)
+    partner = {}
+    for u, v in sorted(map(sorted, source.edges)):
+        if u not in partner and v not in partner:
+            partner[u], partner[v] = v, u
+
+    oracle = GivenRanks(lcasim.Graph(source), lambda index: 0.5)
+    for v in sorted(source)[::5]:
+        assert greedy_mis(oracle, v) == (v in independent)
+        assert luby_mis(oracle, v, rounds=len(source)) == (v in independent)
+        assert greedy_matching(oracle, v) == partner.get(v)
+
+
+def test_with_equal_ranks_the_anchor_is_the_smallest_vertex():
+    oracle = GivenRanks(lcasim.Graph(nx.path_graph(4)), lambda index: 0.5)
+    assert [anchor_coloring(oracle, v) for v in range(4)] == [False, True, False, True]
 
 
 def test_a_chain_of_falling_ranks_needs_no_recursion():
