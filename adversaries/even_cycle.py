@@ -19,17 +19,18 @@ from adversaries._lazy import LazyLabels, scalar_stream
 
 
 class LazyCycle(lcasim.GraphInstance):
-    """Places 0 to n − 1 in a ring. The queries are the vertices at places 0 and `gap`."""
+    """The places 0 to n − 1 in a ring. The queries are the vertices at places 0 and `gap`."""
 
-    __slots__ = ("_forward", "_labels", "_random", "gap", "n", "queries")
+    __slots__ = ("_labels", "_random", "_successor_number", "gap", "n", "queries")
 
     def __init__(self, n: int, random: Random) -> None:
         self.n = n
         self._random = random
         self._labels = LazyLabels(n, random)
-        self._forward: dict[int, int] = {}  # which neighbour of a vertex is at the next place
+        # For each vertex probed so far, which of its neighbours, 0 or 1, is at the next place.
+        self._successor_number: dict[int, int] = {}
         self.gap = random.randrange(1, n)
-        self.queries = self._labels.label(0), self._labels.label(self.gap)
+        self.queries = (self._labels.label(0), self._labels.label(self.gap))
 
     def degree(self, v: int) -> int:
         return 2
@@ -37,30 +38,42 @@ class LazyCycle(lcasim.GraphInstance):
     def neighbor(self, v: int, i: int) -> int | None:
         if i >= 2:
             return None
-        forward = self._forward.get(v)
-        if forward is None:
-            forward = self._forward[v] = self._random.getrandbits(1)
+        successor_number = self._successor_number.get(v)
+        if successor_number is None:
+            successor_number = self._successor_number[v] = self._random.getrandbits(1)
+        step = 1 if i == successor_number else -1
+
+        # Most pairs are fixed already. Looking them up without a call saves a tenth of a trial.
         labels = self._labels
-        return labels.label((labels.place(v) + (1 if i == forward else -1)) % self.n)
+        place = labels.place_of.get(v)
+        if place is None:
+            place = labels.place(v)
+        next_place = (place + step) % self.n
+        neighbor = labels.label_at.get(next_place)
+        if neighbor is None:
+            neighbor = labels.label(next_place)
+        return neighbor
 
     def describe(self) -> str:
-        # It draws nothing, or a replay would meet another graph than the trial did.
+        # This must draw nothing, or a replay would meet another graph than the trial did.
         first, second = self.queries
+        distance = min(self.gap, self.n - self.gap)
+        relation = "differ" if distance % 2 else "agree"
         return (
             f"A cycle of {self.n:,} vertices, whose labels are drawn as they are probed.\n"
-            f"The queried vertices {first} and {second} are at distance "
-            f"{min(self.gap, self.n - self.gap):,}, so their colours must "
-            f"{'differ' if self.gap % 2 else 'agree'}."
+            f"The queried vertices {first} and {second} are at distance {distance:,}, "
+            f"so their colours must {relation}."
         )
 
 
 def _judge(cycle: LazyCycle, colors: Mapping[int, bool]) -> lcasim.Verdict:
     first, second = cycle.queries
-    odd, differ = cycle.gap % 2 == 1, colors[first] != colors[second]
+    distance_is_odd = cycle.gap % 2 == 1
+    colors_differ = colors[first] != colors[second]
+    parity = "odd" if distance_is_odd else "even"
+    relation = "differ" if colors_differ else "agree"
     return lcasim.Verdict(
-        odd == differ,
-        f"the distance is {'odd' if odd else 'even'}, "
-        f"and the colours {'differ' if differ else 'agree'}",
+        colors_differ == distance_is_odd, f"the distance is {parity}, and the colours {relation}"
     )
 
 
@@ -88,21 +101,38 @@ def anchor_coloring(oracle: lcasim.GraphOracle, query: int) -> bool:
     That vertex is the anchor, and runs that find the same anchor agree. The search is depth-first,
     so on a cycle it walks one way round, at 1½ probes a vertex on average. It never overruns.
     """
-    odd = {query: False}  # the parity of each vertex's distance from the query
-    stack = [(query, 0)]  # a vertex, and the number of its next unread neighbour
+    depth = _search_depth_first(oracle, query)
+    seen = sorted(depth)  # so that every run breaks a tie of ranks in the same way
+    ranks = oracle.hash(seen, "anchor-coloring")
+    anchor = seen[ranks.argmin()]
+    return depth[anchor] % 2 == 1
+
+
+def _search_depth_first(oracle: lcasim.GraphOracle, start: int) -> dict[int, int]:
+    """The depth of each vertex found, before the budget or the component of `start` runs out."""
     n = oracle.n
+    depth = {start: 0}
+    if n == 1:
+        return depth
+    # The search is about to read neighbour i of v. `path` holds the same for the ancestors of v.
+    v = start
+    i = 0
+    path: list[tuple[int, int]] = []
     for _ in range(oracle.remaining):
-        if not stack or len(odd) == n:
-            break
-        v, i = stack.pop()
         try:
             w = oracle.neighbor(v, i)
-        except IndexError:  # the end of the list, found without paying for every degree
+        except IndexError:  # finding the end of a list this way saves a probe for every degree
+            if not path:
+                break
+            v, i = path.pop()
             continue
-        stack.append((v, i + 1))
-        if w not in odd:
-            odd[w] = not odd[v]
-            stack.append((w, 0))
-    seen = sorted(odd)
-    ranks = oracle.hash(seen, "anchor-coloring")
-    return odd[seen[ranks.argmin()]]
+        if w in depth:
+            i += 1
+            continue
+        path.append((v, i + 1))
+        depth[w] = len(path)
+        if len(depth) == n:
+            break
+        v = w
+        i = 0
+    return depth

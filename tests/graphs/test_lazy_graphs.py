@@ -3,6 +3,7 @@
 The tests of distribution are seeded chi-squared tests at level 0.001.
 """
 
+import re
 from collections import Counter
 from itertools import permutations, product
 from math import exp, log
@@ -15,8 +16,10 @@ from scipy import stats
 
 import lcasim
 from adversaries import _lazy
+from adversaries._pairing import FREE
+from adversaries.cycle import Cycle
 from adversaries.even_cycle import EvenCycle, anchor_coloring
-from adversaries.hidden_bridge import HiddenBridge, LazyCubic, bridge_search
+from adversaries.hidden_bridge import HiddenBridge, LazyCubic, _must_be_bridge, bridge_search
 from adversaries.lazy_graphs import RandomGnp, RandomRegular
 from lcasim.graphs.greedy import greedy_matching, greedy_mis
 from lcasim.model.baselines import always_yes
@@ -56,6 +59,7 @@ def assert_same_law(first, second):
     assert stats.chi2_contingency(table).pvalue > LEVEL
 
 
+@pytest.mark.slow
 def test_the_cycle_is_uniform_over_labels_orders_and_queries():
     eager = set()
     for ring, steps in product(permutations(range(4)), product([1, -1], repeat=4)):
@@ -71,6 +75,7 @@ def test_the_cycle_is_uniform_over_labels_orders_and_queries():
     assert stats.chisquare(list(lazy.values())).pvalue > LEVEL
 
 
+@pytest.mark.slow
 def test_the_cycle_judge_follows_the_true_distance_which_is_uniform():
     distances = Counter()
     for case in draws(EvenCycle(10), 900):
@@ -78,7 +83,7 @@ def test_the_cycle_judge_follows_the_true_distance_which_is_uniform():
         assert nx.is_connected(graph)
         distance = nx.shortest_path_length(graph, *case.queries)
         distances[distance] += 1
-        assert f"distance {distance}," in case.instance.describe()
+        assert re.search(rf"distance {distance}\b", case.instance.describe())
         for colors in product([False, True], repeat=2):
             verdict = case.judge(case.instance, dict(zip(case.queries, colors, strict=True)))
             assert verdict.right == ((sum(colors) + distance) % 2 == 0)
@@ -86,6 +91,7 @@ def test_the_cycle_judge_follows_the_true_distance_which_is_uniform():
     assert stats.chisquare(observed, [200, 200, 200, 200, 100]).pvalue > LEVEL
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("n", "count"), [(10, 300), (14, 100), (258, 20), (1002, 6)])
 def test_the_bridge_judge_agrees_with_networkx(n, count):
     for case in draws(HiddenBridge(n), count):
@@ -101,17 +107,39 @@ def test_the_bridge_judge_agrees_with_networkx(n, count):
 
 
 def test_drawing_one_edge_at_a_time_never_closes_off_a_side():
+    # The queried edge takes stub 0 of places 0 and 13. The next six edges make places 0 to 4 a half
+    # but for one edge. That edge is then offered (stub 14), and must be passed over for place 20.
+    offered_stubs = iter([3, 6, 9, 12, 10, 13, 14, 3 * 20])
+
     class Scripted(Random):
         def randrange(self, stop):
-            return next(script, 3 * 20)
+            return 0
 
-    # The queried edge takes stubs 0 and 39. The next six edges make places 0 to 4 a half but for
-    # one edge, which is then offered (stub 14), and must be passed over for place 20.
-    script = iter([0, 0, 3, 6, 9, 12, 10, 13, 14])
+        def getrandbits(self, bits):
+            is_stub = bits == (3 * 26).bit_length()
+            return next(offered_stubs) if is_stub else super().getrandbits(bits)
+
     graph = LazyCubic(26, False, Scripted(0))
-    graph._lazy_edges = 10
+    graph._lazy_edges_left = 10
+    labels = graph._labels
     stubs = [divmod(stub, 3) for stub in (1, 2, 4, 5, 7, 8, 11)]
-    assert [_lazy.LazyRegular.neighbor(graph, v, i) for v, i in stubs] == [1, 2, 3, 4, 3, 4, 20]
+    found = [labels.place(graph.neighbor(labels.label(place), i)) for place, i in stubs]
+    assert found == [1, 2, 3, 4, 3, 4, 20]
+
+
+def test_the_search_for_a_forced_bridge_agrees_with_networkx():
+    verdicts = Counter()
+    for seed in range(300):
+        graph = nx.gnm_random_graph(9, 7, seed)
+        graph.remove_edges_from([(0, 1)])
+        sides = [nx.node_connected_component(graph, end) for end in (0, 1)]
+        has_free_stub = set(Random(seed).sample(range(9), seed % 4))
+        expected = sides[0] != sides[1] and any(has_free_stub.isdisjoint(side) for side in sides)
+        graph.add_edge(0, 1)
+        lists = {v: [*graph[v], FREE] if v in has_free_stub else [*graph[v]] for v in graph}
+        assert _must_be_bridge((0, 1), lists.__getitem__) == expected
+        verdicts[expected] += 1
+    assert min(verdicts[True], verdicts[False]) > 50
 
 
 def eager_cubic(n, is_bridge, rng):
@@ -144,6 +172,7 @@ def shape_around(neighbors, u, v, depth):
     return distance, len(seen)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("is_bridge", [False, True])
 @pytest.mark.parametrize(("n", "depth", "count"), [(14, 2, 800), (258, 4, 600)])
 def test_the_cubic_graph_looks_like_the_eager_one(n, depth, count, is_bridge):
@@ -158,6 +187,7 @@ def test_the_cubic_graph_looks_like_the_eager_one(n, depth, count, is_bridge):
     assert_same_law(eager, lazy)
 
 
+@pytest.mark.slow
 def test_labels_and_neighbour_orders_say_nothing_of_the_answer():
     n = 1002
     seen = {False: [], True: []}
@@ -176,6 +206,7 @@ def test_labels_and_neighbour_orders_say_nothing_of_the_answer():
 PAIRINGS = [(EvenCycle, anchor_coloring), (HiddenBridge, bridge_search)]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("kind", "lca"), PAIRINGS)
 def test_enough_budget_is_always_right_and_none_is_a_guess(kind, lca):
     assert Simulator(kind(30), lca, 4 * 30).play(0, 200).errors == 0
@@ -185,6 +216,7 @@ def test_enough_budget_is_always_right_and_none_is_a_guess(kind, lca):
         assert stats.binomtest(tally.errors, 600).pvalue > LEVEL
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("n", [50, 200])
 def test_anchors_agree_as_often_as_the_two_walks_overlap(n):
     """A walk covers a share f of the cycle. The lowest rank in either is in both, or it's a guess.
@@ -197,6 +229,7 @@ def test_anchors_agree_as_often_as_the_two_walks_overlap(n):
     assert tally.errors / 600 == pytest.approx((1 - overlap) / 2, abs=0.052)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("n", "q"), [(1002, 200), (16002, 800)])
 def test_the_searches_meet_as_the_birthday_bound_says(n, q):
     """They follow q/2 new stubs, and the other side has q/8 of all 3n open on average.
@@ -214,25 +247,37 @@ def test_describing_an_instance_does_not_change_it(kind):
     assert read(plain.instance, range(302)) == read(described.instance, range(302))
 
 
-@pytest.mark.parametrize("kind", [EvenCycle, RandomRegular, RandomGnp])
+@pytest.mark.parametrize("kind", [Cycle, EvenCycle, RandomRegular, RandomGnp])
 def test_a_trial_that_would_fill_the_memory_is_skipped(kind, monkeypatch):
-    monkeypatch.setattr(_lazy, "MAX_REVEALED", 100)
-    with pytest.raises(lcasim.CannotRun, match="smaller budget"):
+    monkeypatch.setattr(_lazy, "MAX_REVEALED", 123)
+    with pytest.raises(lcasim.CannotRun, match="123 vertices"):
         Simulator(kind(10**12), anchor_coloring, 10**12).play(0, 9)
+
+
+@pytest.mark.parametrize(
+    ("n", "d", "limit"),
+    [(10**12, 1000, "100 vertices"), (10**12, 16, "3,150 vertices"), (2000, 10, "1,890 vertices")],
+)
+def test_a_high_degree_lowers_the_limit_that_the_refusal_names(n, d, limit, monkeypatch):
+    """A revealed vertex counts as 1 + d // 16, and a whole graph as n·d/3."""
+    monkeypatch.setattr(_lazy, "MAX_REVEALED", 6300)
+    with pytest.raises(lcasim.CannotRun, match=limit):
+        read(RandomRegular(n, d).draw_graph(np.random.default_rng(1)), range(n))
 
 
 @pytest.mark.parametrize(
     ("kind", "n", "message"),
     [
         (EvenCycle, 7, "even"),
-        (EvenCycle, 2, "at least 4"),
-        (HiddenBridge, 1000, "Try 1002"),
-        (HiddenBridge, 6, "at least 10"),
+        (EvenCycle, 2, "4"),
+        (HiddenBridge, 1000, "1002"),
+        (HiddenBridge, 6, "10"),
         (RandomRegular, 7, "even"),
-        (RandomRegular, 2, "at least 4"),
-        (lambda n: RandomRegular(n, 6), 10, "use random-graph"),
-        (lambda n: RandomRegular(n, 0), 10, "from 1 to"),
-        (RandomGnp, 3, "below n"),
+        (RandomRegular, 2, "4"),
+        (lambda n: RandomRegular(n, 6), 10, "random-graph"),
+        (lambda n: RandomRegular(n, 0), 10, "d is 0"),
+        (lambda n: RandomRegular(n, 1001), 10**6, "1,000"),
+        (RandomGnp, 3, "c is 3"),
     ],
 )
 def test_impossible_sizes_are_refused(kind, n, message):
@@ -241,7 +286,8 @@ def test_impossible_sizes_are_refused(kind, n, message):
 
 
 @pytest.mark.parametrize(
-    ("n", "d"), [(2, 1), (5, 4), (10, 5), (12, 6), (60, 30), (258, 1), (300, 3), (260, 7)]
+    ("n", "d"),
+    [(2, 1), (5, 4), (10, 5), (12, 6), (60, 30), (258, 1), (300, 3), (260, 7)],
 )
 def test_a_regular_graph_is_simple_and_keeps_what_was_read(n, d):
     for case in draws(RandomRegular(n, d), 5):
@@ -250,6 +296,16 @@ def test_a_regular_graph_is_simple_and_keeps_what_was_read(n, d):
         assert set(near) == set(graph[v])
 
 
+def test_a_high_degree_draws_no_double_edge_from_either_end():
+    """The 344 edges that are drawn singly must not repeat one that the other end drew."""
+    rng = np.random.default_rng(1)
+    for _ in range(10):
+        graph = RandomRegular(258, 64).draw_graph(rng)
+        for v, near in read(graph, range(5)).items():
+            assert len(set(near) - {v}) == 64
+
+
+@pytest.mark.slow
 def test_small_regular_graphs_are_uniform():
     """There are 70 labelled cubic graphs on 6 vertices."""
     graphs = (read(case.instance, range(6)) for case in draws(RandomRegular(6), 1400))
@@ -258,6 +314,7 @@ def test_small_regular_graphs_are_uniform():
     assert stats.chisquare(list(seen.values())).pvalue > LEVEL
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("adversary", "eager", "depth"),
     [
@@ -285,6 +342,7 @@ def test_the_lazy_gnp_is_symmetric_and_has_every_graph_as_often_as_it_should():
     assert stats.chisquare(list(seen.values())).pvalue > LEVEL
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("adversary", "lca", "density"),
     [
@@ -300,6 +358,7 @@ def test_spot_checks_find_the_known_densities(adversary, lca, density):
     assert tally.value_mean.value() == pytest.approx(density, abs=0.027)
 
 
+@pytest.mark.slow
 def test_local_minima_fail_at_two_in_fifteen_vertices_of_a_cycle():
     def local_minimum(oracle, v):
         return all(oracle.hash(v) < oracle.hash(w) for w in oracle.neighbors(v))
