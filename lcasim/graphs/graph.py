@@ -3,7 +3,7 @@
 import re
 import warnings
 from bisect import bisect_left, bisect_right
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from decimal import Decimal
 from operator import index as as_int
 from typing import Any, Self
@@ -208,14 +208,19 @@ def stored_copy(lazy: GraphInstance) -> Graph:
             f"a whole solution reads all {lazy.n:,} vertices of this graph, and the limit is "
             f"{_LARGEST_COPIED:,}. Take a smaller n, or spot checks."
         )
+    return graph_in_own_order(map(lazy.list_neighbors, range(lazy.n)))
+
+
+def graph_in_own_order(neighbor_lists: Iterable[list[int]]) -> Graph:
+    """The graph in which the vertices 0, 1, ... list their neighbours like this."""
     starts = [0]
     targets: list[int] = []
-    for v in range(lazy.n):
-        targets += lazy.list_neighbors(v)
+    for neighbors in neighbor_lists:
+        targets += neighbors
         starts.append(len(targets))
-    copy = _GraphInOwnOrder.__new__(_GraphInOwnOrder)
-    copy._hold(starts, targets, range(lazy.n))
-    return copy
+    graph = _GraphInOwnOrder.__new__(_GraphInOwnOrder)
+    graph._hold(starts, targets, range(len(starts) - 1))
+    return graph
 
 
 def _vertices(name: str, values: ArrayLike, n: int) -> NDArray[np.int64]:

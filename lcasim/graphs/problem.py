@@ -1,4 +1,7 @@
-"""A graph problem, written once as a condition around each vertex or edge. See docs/graphs.md."""
+"""A graph problem, written once as a condition around each vertex or edge.
+
+See docs/graph-problems.md.
+"""
 
 from collections.abc import Collection
 from dataclasses import replace
@@ -87,6 +90,15 @@ class GraphProblem(Problem):
         from lcasim.graphs.space import GraphSpace  # it needs NetworkX, which is slow to import
 
         return GraphSpace(self, **promise)
+
+    def _repaired(self, n: int, edges: list[tuple[int, int]]) -> list[tuple[int, int]]:
+        """Some of these edges, such that `admits` holds for them and for any part of them."""
+        return edges
+
+    def _repairs_all_graphs(self) -> bool:
+        """A subclass that has an `admits` of its own may refuse what its parent repairs."""
+        writer = next(base for base in type(self).__mro__ if "admits" in vars(base))
+        return "_repaired" in vars(writer) and "admits" not in vars(self)
 
     def _has_own(self, method: str) -> bool:
         """Whether this problem replaces that method's default."""

@@ -1,198 +1,203 @@
-"""Graphs for `refute`. Many strategies go by label, so the vertices' order is searched too."""
+"""The graphs that `refute` searches for a `GraphProblem`. Every one of them keeps its promise.
 
-import io
-from collections.abc import Callable, Iterable, Iterator
-from itertools import combinations
-from typing import Any
+A bound on the degree is kept by dropping edges. Nothing is known of a problem's own `admits`, so
+graphs are made in many ways, and those that it refuses are thrown away.
+"""
 
-import networkx as nx
+import reprlib
+from collections import deque
+from collections.abc import Callable, Iterator
+from functools import cached_property, partial
+from typing import Any, NamedTuple
+
 import numpy as np
 from numpy.random import Generator
 
-from lcasim.graphs.graph import Graph
+from lcasim.graphs import rulings
+from lcasim.graphs.candidates import describing, mutations, repairs, shrinking
+from lcasim.graphs.candidates.bounded_shapes import BOUNDED_FAMILIES, bounded_shape
+from lcasim.graphs.candidates.candidate import (
+    Candidate,
+    edges_of,
+    graph_of,
+    is_oriented,
+    require_well_formed,
+)
+from lcasim.graphs.candidates.shapes import FAMILIES, any_order, any_shape
+from lcasim.graphs.candidates.sketch import Edges, Sketch
 from lcasim.graphs.problem import GraphProblem
-from lcasim.graphs.problems.two_coloring import TwoColoring
 from lcasim.graphs.whole_graph import WholeGraph
-from lcasim.model.adversary import Adversary
-from lcasim.model.space import SearchSpace, cuts, pick
+from lcasim.model.errors import InputError
+from lcasim.model.space import SearchSpace, pick
 
-Candidate = dict[str, Any]  # "n", and "edges" as sorted pairs
-Edges = list[tuple[int, int]]
-# The most vertices in a dense part. A large one costs as much as a hundred sparse graphs.
-_DENSE_SIZES = [8, 12, 20, 30, 100]
+#: Under a bound on the degree, this share of the graphs is made for that bound. The rest are shapes
+#: of any degree with edges dropped, which are more varied.
+_SHARE_MADE_FOR_THE_BOUND = 2 / 3
+#: The degrees of the regular graphs and trees that are offered to `admits`, low ones most often.
+_USUAL_DEGREES = [1, 2, 2, 3, 3, 3, 4, 4, 5, 6, 7, 8]
+#: These limit the time lost where `admits` refuses most graphs, which the search does not count.
+_TRIES_FOR_A_DRAW = 15
+_TRIES_FOR_A_MUTATION = 10
+_MOST_REFUSED_STEPS = 200  # of one way to shrink
+_RECIPES_REMEMBERED = 64
+#: Where a draw fails, the least graph admitted is looked for at these sizes.
+_SIZES_OF_AN_EXAMPLE = [*range(1, 17), 18, 20, 24, 25, 30, 32, 40, 50, 64, 100, 128, 256, 1000]
+_TRIES_FOR_AN_EXAMPLE = 100  # at each size
+
+
+class _Recipe(NamedTuple):
+    """One way to make graphs of any size."""
+
+    shape: Callable[[Generator, int], Edges]
+    repair: repairs.Repair | None = None
 
 
 class GraphSpace(SearchSpace):
     max_n = 5000
 
     def __init__(self, problem: GraphProblem, max_degree: int | None = None) -> None:
+        rulings.require_settings(problem)
         self.problem = problem
-        self.max_degree = max_degree
+        self.max_degree = _checked_degree(max_degree)
+        if self.max_degree == 0 and problem.queries == "edges":
+            raise InputError("max_degree is 0, which leaves no edge to ask about")
+        #: Whether `admits` may refuse a graph that the problem has had the chance to repair.
+        self._is_selective = problem._has_own("admits") and not problem._repairs_all_graphs()
+        self._recipes_that_worked: deque[_Recipe] = deque(maxlen=_RECIPES_REMEMBERED)
+        clauses = []
+        if self.max_degree is not None:
+            clauses.append(f"of maximum degree {self.max_degree}")
+        if problem._has_own("admits"):
+            clauses.append(f"that {type(problem).__name__} admits")
+        self.promise = " ".join(clauses)
 
-    def _lawful(self, order: Iterable[Any], edges: Iterable[Any]) -> Candidate:
-        """The graph on the vertices in `order`, which are labelled 0, 1, ... as they come."""
-        label = {v: place for place, v in enumerate(order)}
-        pairs = [(label[u], label[v]) for u, v in edges if u != v and u in label and v in label]
-        if isinstance(self.problem, TwoColoring):
-            depth = _depths(range(len(label)), pairs)
-            pairs = [(u, v) for u, v in pairs if depth[u] != depth[v]]
-        return {"n": len(label), "edges": sorted({(min(pair), max(pair)) for pair in pairs})}
+    # The promise
+
+    def _candidate(self, sketch: Sketch) -> Candidate | None:
+        """The graph within the bound on the degree, unless the problem cannot be posed on it."""
+        n = len(sketch.order)
+        edges = self.problem._repaired(n, sketch.labelled_edges())
+        if self.max_degree is not None:
+            edges = repairs.within_degree(n, edges, self.max_degree)
+        if self.problem.queries == "edges" and not edges:
+            return None
+        candidate = {"n": n, "edges": repairs.ascending(edges)}
+        if not self._is_selective or self._is_admitted(candidate):
+            return candidate
+        # The promise may be about the order of the neighbours, as that of an oriented cycle is.
+        successors = repairs.oriented_cycles(n, edges)
+        oriented = {"n": n, "edges": successors, "oriented": True}
+        return oriented if successors and self._is_admitted(oriented) else None
+
+    def _is_admitted(self, candidate: Candidate) -> bool:
+        return rulings.obstacle_to(self.problem, graph_of(candidate)) is None
+
+    def require_valid(self, candidate: Any) -> None:
+        require_well_formed(candidate, self.max_n)
+        graph = graph_of(candidate)
+        degree = graph.degrees().max()
+        if self.max_degree is not None and degree > self.max_degree:
+            raise ValueError(f"a vertex has degree {degree}, and max_degree is {self.max_degree}")
+        if obstacle := rulings.obstacle_to(self.problem, graph):
+            raise ValueError(obstacle)
+
+    # Drawing
 
     def draw(self, rng: Generator, n: int) -> Candidate:
-        edges = _shape(rng, n)
-        return self._lawful(_order(rng, n, edges), edges)
+        if candidate := self._made_by(_Recipe(self._usual_shape), rng, n):
+            return candidate
+        for _ in range(_TRIES_FOR_A_DRAW):
+            size = max(1, pick(rng, [n, n - 1]))  # a cubic graph, for one, needs an even size
+            if candidate := self._made_by_new_recipe(rng, size):
+                return candidate
+            if self._recipes_that_worked:
+                recipe = pick(rng, self._recipes_that_worked)
+                if candidate := self._made_by(recipe, rng, size):
+                    return candidate
+        return self._example
+
+    def _usual_shape(self, rng: Generator, n: int) -> Edges:
+        if self.max_degree is not None and rng.random() < _SHARE_MADE_FOR_THE_BOUND:
+            return bounded_shape(rng, n, self.max_degree)
+        return any_shape(rng, n)
+
+    def _made_by(self, recipe: _Recipe, rng: Generator, n: int) -> Candidate | None:
+        edges = recipe.shape(rng, n)
+        if recipe.repair:
+            edges = recipe.repair(n, Sketch(list(range(n)), edges).labelled_edges())
+        return self._candidate(Sketch(any_order(rng, n, edges), edges))
+
+    def _made_by_new_recipe(self, rng: Generator, n: int) -> Candidate | None:
+        degree = pick(rng, _USUAL_DEGREES)
+        if self.max_degree is not None:
+            degree = pick(rng, [self.max_degree, min(degree, self.max_degree)])
+        of_any_degree = partial(any_shape, family=pick(rng, FAMILIES))
+        of_that_degree = partial(bounded_shape, degree=degree, family=pick(rng, BOUNDED_FAMILIES))
+        recipe = _Recipe(
+            shape=pick(rng, [of_any_degree, of_that_degree]),
+            repair=pick(rng, [None, pick(rng, repairs.REPAIRS)]),
+        )
+        candidate = self._made_by(recipe, rng, n)
+        if candidate:
+            self._recipes_that_worked.append(recipe)
+        return candidate
+
+    @cached_property
+    def _example(self) -> Candidate:
+        """A small graph that keeps the promise. The search does not use one that is too large."""
+        rng = np.random.default_rng(0)
+        for n in _SIZES_OF_AN_EXAMPLE:
+            for _ in range(_TRIES_FOR_AN_EXAMPLE):
+                if candidate := self._made_by_new_recipe(rng, n):
+                    return candidate
+        bound = "" if self.max_degree is None else f" of maximum degree {self.max_degree}"
+        raise InputError(
+            f"{rulings.member(self.problem, 'admits')} refused every graph{bound} that the search "
+            f"made, at sizes from 1 to {_SIZES_OF_AN_EXAMPLE[-1]:,}. If the promise is meant to be "
+            "so narrow, write a lcasim.SearchSpace that draws its graphs."
+        )
+
+    # Changing
 
     def mutate(self, candidate: Candidate, rng: Generator, n: int) -> Candidate:
-        size, edges = candidate["n"], candidate["edges"]
-        order = list(range(size))
-        u, v = rng.integers(size, size=2).tolist()
-        a, b = edge = pick(rng, edges or [[u, v]])
-        if (move := rng.integers(9)) >= 6 and size >= n:  # make room for a new vertex
-            del order[v]
-        match move:
-            case 0:
-                edges += [(u, pick(rng, order)) for _ in range(pick(rng, [1, 1, 3, size]))]
-            case 1:
-                edges = [other for other in edges if other != edge] + [(a, v)] * rng.integers(2)
-            case 2:
-                order.insert(pick(rng, [0, v, size]), order.pop(u))
-            case 3:
-                order = _order(rng, size, edges)
-            case 4:  # copies make a rare error common
-                order = list(range(n))
-                edges = [(x + at, y + at) for at in range(0, n, size) for x, y in edges]
-            case 5:
-                order = list(range(size + (more := int(rng.integers(max(0, n - size) + 1)))))
-                edges += [(u, size), *((x + size, y + size) for x, y in _shape(rng, more))]
-            case 6:  # subdivide an edge
-                order.insert(b, size)
-                edges = [other for other in edges if other != edge] + [(a, size), (size, b)]
-            case _:  # a leaf at u, or a twin of u
-                order.insert(pick(rng, [0, u, u + 1, size]), size)
-                twin = [(x + y - u, size) for x, y in edges if u in (x, y)]
-                edges += pick(rng, [[(u, size)], twin])
-        return self._lawful(order[:n], edges)
+        has_promise = self._is_selective or self.max_degree is not None
+        moves = mutations.MOVES_UNDER_A_PROMISE if has_promise else mutations.MOVES
+        for _ in range(_TRIES_FOR_A_MUTATION):
+            sketch = mutations.mutated(rng, candidate["n"], edges_of(candidate), n, moves)
+            if mutant := self._candidate(sketch):
+                return mutant
+        return candidate
 
     def simpler(self, candidate: Candidate) -> Iterator[Candidate]:
-        n, edges = candidate["n"], candidate["edges"]
-        order = list(range(n))
-        if n > 1:
-            yield from (self._lawful(order[: c.start] + order[c.stop :], edges) for c in cuts(n))
-        for cut in cuts(len(edges)):
-            yield self._lawful(order, edges[: cut.start] + edges[cut.stop :])
-        # Contract an edge, or all the edges at a vertex, which keeps a graph bipartite.
-        stars = [{w for edge in edges if v in edge for w in edge} for v in order]
-        for part in filter(None, [*edges, *stars]):
-            for kept in (min(part), max(part)):
-                merged = [[kept if w in part else w for w in edge] for edge in edges]
-                yield self._lawful([v for v in order if v == kept or v not in part], merged)
-        for start in order:
-            offer = self._lawful(_depths([start, *order], edges), edges)
-            if sum(v - u for u, v in offer["edges"]) < sum(v - u for u, v in edges):
-                yield offer
+        is_selective = self._is_selective
+        for shrink in shrinking.SHRINKERS_UNDER_A_PROMISE if is_selective else shrinking.SHRINKERS:
+            refused = 0
+            for sketch in shrink(candidate["n"], edges_of(candidate)):
+                if smaller := self._candidate(sketch):
+                    yield smaller
+                    continue
+                refused += 1
+                if refused == _MOST_REFUSED_STEPS:
+                    break
 
-    def adversary(self, candidate: Candidate) -> Adversary:
-        u, v = np.array(candidate["edges"], np.int64).reshape(-1, 2).T
-        return WholeGraph(Graph.from_edges(candidate["n"], u, v), self.problem)
+    # Using
+
+    def adversary(self, candidate: Candidate) -> WholeGraph:
+        return WholeGraph(graph_of(candidate), self.problem)
 
     def describe(self, candidate: Candidate) -> str:
-        """Each edge is drawn once: in a fan from a vertex of high degree, or else along a walk."""
-        graph, lines = _networkx(candidate), []
-        alone = ", ".join(map(str, nx.isolates(graph)))
-        while graph.number_of_edges():
-            hub = max(graph, key=graph.degree)
-            if graph.degree(hub) > 3:
-                lines.append(f"{hub} — each of {', '.join(map(str, graph[hub]))}")
-                graph.remove_node(hub)
-                continue
-            walk = [next((v for v in graph if graph.degree(v) % 2), hub)]
-            while graph[walk[-1]]:
-                walk.append(min(graph[walk[-1]]))
-                graph.remove_edge(*walk[-2:])
-            lines.append(" — ".join(map(str, walk)))
-        return "\n".join(lines + [f"no edge at {alone}"] * bool(alone))
+        if is_oriented(candidate):
+            return describing.oriented_cycles_in_words(edges_of(candidate))
+        return describing.in_words(candidate["n"], edges_of(candidate))
 
     def files(self, candidate: Candidate) -> dict[str, str | bytes]:
-        from matplotlib.figure import Figure
-
-        graph, picture = _networkx(candidate), io.BytesIO()
-        axes = (figure := Figure(figsize=(7, 7), layout="tight")).add_subplot(frame_on=False)
-        is_small = len(graph) <= 200 and nx.is_connected(graph)
-        places = nx.kamada_kawai_layout(graph) if is_small else nx.spring_layout(graph, seed=0)
-        nx.draw_networkx(graph, places, ax=axes, node_color="lightblue", font_size=9)
-        figure.savefig(picture, format="png")
-        return {"gml": "\n".join([*nx.generate_gml(graph), ""]), "png": picture.getvalue()}
+        return describing.as_files(candidate["n"], edges_of(candidate), is_oriented(candidate))
 
 
-def _networkx(candidate: Candidate) -> Any:
-    graph = nx.empty_graph(candidate["n"])
-    graph.add_edges_from(candidate["edges"])
-    return graph
-
-
-def _depths(starts: Iterable[int], edges: Edges) -> dict[int, int]:
-    """Every vertex in breadth-first order, with its distance from its component's first start."""
-    neighbors: dict[int, list[int]] = {v: [] for v in starts}
-    for u, v in edges:
-        neighbors[u].append(v)
-        neighbors[v].append(u)
-    depth: dict[int, int] = {}
-    for start in neighbors:
-        queue = [] if start in depth else [start]
-        depth.setdefault(start, 0)
-        for u in queue:
-            queue += (new := [v for v in dict.fromkeys(neighbors[u]) if v not in depth])
-            depth |= dict.fromkeys(new, depth[u] + 1)
-    return depth
-
-
-def _order(rng: Generator, n: int, edges: Edges) -> list[int]:
-    natural, shuffled = np.arange(n), rng.permutation(n)
-    degrees = np.bincount(np.array(edges, np.int64).ravel(), minlength=n)
-    depth = _depths(shuffled.tolist(), edges)
-    keys = [natural, natural, natural, shuffled, shuffled, degrees, natural % 2]
-    keys += [np.roll(natural, shuffled[0]), np.array([depth[v] for v in range(n)])]
-    return list(np.argsort(pick(rng, keys), kind="stable").tolist()[:: pick(rng, [1, -1])])
-
-
-def _shape(rng: Generator, n: int) -> Edges:
-    """A graph on n vertices: from a well-known family, or put together from smaller shapes."""
-    if n < 2:
-        return []
-    k = pick(rng, [int(rng.integers(1, n)), int(n ** rng.random()), n // 2])
-    later, dense = range(1, n), range(min(n, pick(rng, _DENSE_SIZES)))
-
-    def two_parts(bridges: Edges) -> Edges:
-        return [*_shape(rng, k), *bridges, *((u + k, v + k) for u, v in _shape(rng, n - k))]
-
-    def copies() -> Edges:
-        part = _shape(rng, k) + [(pick(rng, [0, k - 1]), k)] * rng.integers(2)
-        return [(u + at, v + at) for at in range(0, n, k) for u, v in part if max(u, v) + at < n]
-
-    def at_random(count: int) -> Edges:
-        return [(u, v) for u, v in rng.integers(n, size=(count, 2)).tolist() if u != v]
-
-    families: list[Callable[[], Edges]] = [
-        lambda: [(v - 1, v) for v in later],  # path
-        lambda: [(v - 1, v) for v in later] + [(0, n - 1)],  # cycle
-        lambda: [(0, v) for v in later],  # star
-        lambda: [(max(0, v - k), v) for v in later],  # spider
-        lambda: [(min(v - 1, k), v) for v in later],  # broom
-        lambda: [((v - 1) // k, v) for v in later],  # k-ary tree
-        lambda: [(int(rng.integers(max(0, v - k), v)), v) for v in later],  # random tree
-        lambda: [(v - 1, v) for v in later if v % k] + [(v - k, v) for v in range(k, n)],  # grid
-        lambda: [(u, v) for u, v in combinations(dense, 2) if v - u <= k],  # power of a path
-        lambda: list(combinations(dense, 2)),  # clique
-        lambda: [(u, v) for u, v in combinations(dense, 2) if u < k <= v],  # complete bipartite
-        lambda: at_random(int(n * rng.uniform(0.3, 3))),
-        lambda: at_random(n * min(k, len(dense) // 3)),
-        lambda: _shape(rng, k) + [(v % k, v) for v in range(k, n)],  # with leaves
-        lambda: _shape(rng, n - 1) + [(v - 1, n - 1) for v in later],  # with a hub
-        lambda: _shape(rng, k),  # with isolated vertices
-        lambda: _shape(rng, n) + at_random(2),
-        lambda: two_parts([]),
-        lambda: two_parts([(k - 1, k)]),
-        lambda: two_parts([(pick(rng, [0, k - 1]), pick(rng, [k, n - 1]))]),
-        copies,
-    ]
-    return pick(rng, families)()
+def _checked_degree(given: Any) -> int | None:
+    if given is None:
+        return None
+    is_whole = isinstance(given, (int, np.integer)) and not isinstance(given, bool)
+    if (is_whole or (isinstance(given, float) and given.is_integer())) and given >= 0:
+        return int(given)
+    raise InputError(f"max_degree is {reprlib.repr(given)}, but must be a whole number, 0 or more")

@@ -9,7 +9,7 @@ import pytest
 
 import lcasim
 from lcasim.exact.optimum import best_strategy
-from lcasim.graphs import cover
+from lcasim.graphs import optima
 from lcasim.graphs.greedy import greedy_edge_matching, greedy_matching, vertex_cover
 from lcasim.model.trial import Simulator
 
@@ -130,10 +130,10 @@ def test_cover_and_edge_judges_agree_with_networkx():
 
 @pytest.mark.parametrize("solved_up_to", [0, 50])
 def test_the_bounds_on_a_cover_hold_and_meet_where_promised(solved_up_to, monkeypatch):
-    monkeypatch.setattr(cover, "_SOLVED_UP_TO", solved_up_to)
+    monkeypatch.setattr(optima, "_LARGEST_COVER_SOLVED", solved_up_to)
     for seed in range(40):
         source = nx.gnm_random_graph(20, 10 + seed, seed=seed)
-        low, high = cover.cover_bounds(lcasim.Graph(source))
+        low, high = optima.cover_bounds(lcasim.Graph(source))
         assert len(nx.max_weight_matching(source)) <= low <= least_cover(source) <= high
         assert low == high or not (solved_up_to or nx.is_bipartite(source))
 

@@ -4,8 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from lcasim.graphs.cover import components
+from lcasim.graphs.candidates.repairs import bipartite
 from lcasim.graphs.graph import Graph
+from lcasim.graphs.neighborhoods import Edge
+from lcasim.graphs.optima import components
 from lcasim.graphs.oracle import GraphInstance
 from lcasim.graphs.problem import GraphProblem
 from lcasim.graphs.problems._faults import fault
@@ -22,6 +24,9 @@ class TwoColoring(GraphProblem):
         if has_odd_cycle.any():
             return Verdict(False, "it has an odd cycle, so it has no two-colouring to find")
         return Verdict(True)
+
+    def _repaired(self, n: int, edges: list[Edge]) -> list[Edge]:
+        return bipartite(n, edges)
 
     def check(self, graph: GraphInstance, v: int, color: Any) -> bool | Verdict:
         for w in graph.list_neighbors(v):

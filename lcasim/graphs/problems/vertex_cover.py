@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from lcasim.graphs.cover import cover_bounds
 from lcasim.graphs.graph import Graph
+from lcasim.graphs.optima import cover_bounds
 from lcasim.graphs.oracle import GraphInstance
 from lcasim.graphs.problem import GraphProblem
 from lcasim.graphs.problems._faults import fault
