@@ -3,13 +3,17 @@
 import json
 from fractions import Fraction
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from lcasim.cli.arguments import key_values
 from lcasim.cli.console import note, say
 from lcasim.model.errors import InputError
+from lcasim.model.wording import fraction_text
+
+if TYPE_CHECKING:
+    from lcasim.exact import Optimum, Origin
 
 
 def optimum(
@@ -44,53 +48,79 @@ def optimum(
     """Solve for the least error of any probing strategy against an adversary."""
     from lcasim.config.budgets import parse_budget
     from lcasim.exact import Origin, best_strategy
-    from lcasim.exact.writing import require_replaceable
     from lcasim.plugins.finder import make_adversary
 
-    # Checked first, so that a long search is not lost to a slip.
-    if save is not None:
-        if save.suffix != ".py":
-            raise InputError(f"--save {save}: the name must end in .py, for a config to load it")
-        if not save.parent.is_dir():
-            raise InputError(f"--save {save}: there is no folder {save.parent}")
-        require_replaceable(save)
+    if save is not None:  # first, so that a long search is not lost to a mistake
+        _require_savable(save)
     origin = Origin(adversary, key_values(params), Path.cwd())
     opponent = make_adversary(adversary, origin.params)
-    limit = parse_budget(budget, opponent.n)
     best = best_strategy(
-        opponent, limit, worst_case=worst_case, time_limit=time_limit, origin=origin
+        opponent,
+        parse_budget(budget, opponent.n),
+        worst_case=worst_case,
+        time_limit=time_limit,
+        origin=origin,
     )
-    if as_json:
-        bounds = {"error": best.error, "lower_bound": best.lower_bound}
-        fields: dict[str, object] = {name: float(value) for name, value in bounds.items()}
-        fields |= {k: getattr(best, k) for k in ("proven", "certified", "budget", "worst_case")}
-        fields |= {f"{k}_exact": str(v) for k, v in bounds.items() if isinstance(v, Fraction)}
-        if worst_case:
-            fields["hardest"] = [
-                {
-                    "weight": float(weight),
-                    "weight_exact": str(weight),
-                    "cases": size,
-                    "example": text,
-                }
-                for weight, size, text in best.distribution.rows()[1]
-            ]
-        say(json.dumps(fields | ({"trees": best.trees()} if trees else {})))
-    else:
-        say(f"{best.trees()}\n\n{best}" if trees else str(best))
-        if worst_case:
-            which = "The hardest distribution" if best.proven else "The hardest distribution found"
-            say(f"\n{which}, with a line for each class of cases under relabelling:")
-            say(str(best.distribution))
+    say(_as_json(best, trees) if as_json else _as_text(best, trees))
     if save is not None:
         best.save(save)
-        names = [json.dumps(f"{save}:{name}", ensure_ascii=False) for name in ("best", "hardest")]
-        given = {"name": adversary, **origin.params}.items()
-        # A bare list would be a grid.
-        values = ((key, [value] if isinstance(value, list) else value) for key, value in given)
-        table = ", ".join(f"{key} = {json.dumps(value, default=str)}" for key, value in values)
-        note(
-            "Saved. To play it, put this in a .toml file here, for `lcasim run`:\n\n"
-            f"[[experiment]]\nadversary = {names[1] if worst_case else f'{{ {table} }}'}\n"
-            f"strategies = [{names[0]}]\nbudgets = [{limit}]"
+        config = _config_that_runs(save, best, origin)
+        note(f"Saved. To run it, put this in a .toml file here, for `lcasim run`:\n\n{config}")
+
+
+def _require_savable(path: Path) -> None:
+    from lcasim.exact.saving import require_replaceable
+
+    if path.suffix != ".py":
+        raise InputError(f"--save {path}: the name must end in .py, for a config to load it")
+    if not path.parent.is_dir():
+        raise InputError(f"--save {path}: there is no folder {path.parent}")
+    require_replaceable(path)
+
+
+def _as_text(best: "Optimum", with_trees: bool) -> str:
+    paragraphs = [best.trees()] if with_trees else []
+    paragraphs.append(str(best))
+    if best.worst_case:
+        which = "The hardest distribution" if best.proven else "The hardest distribution found"
+        paragraphs.append(
+            f"{which} has a line for each class of cases that differ only in their labels:\n"
+            f"{best.distribution}"
         )
+    return "\n\n".join(paragraphs)
+
+
+def _as_json(best: "Optimum", with_trees: bool) -> str:
+    fields: dict[str, object] = {
+        "error": float(best.error),
+        "lower_bound": float(best.lower_bound),
+        "proven": best.proven,
+        "certified": best.certified,
+        "budget": best.budget,
+        "worst_case": best.worst_case,
+    }
+    for name, bound in (("error", best.error), ("lower_bound", best.lower_bound)):
+        if isinstance(bound, Fraction):
+            fields[f"{name}_exact"] = fraction_text(bound)
+    if best.worst_case:
+        _, classes = best.distribution.rows()
+        fields["hardest"] = [
+            {
+                "weight": float(weight),
+                "weight_exact": fraction_text(weight),
+                "cases": size,
+                "example": example,
+            }
+            for weight, size, example in classes
+        ]
+    if with_trees:
+        fields["trees"] = best.trees()
+    return json.dumps(fields)
+
+
+def _config_that_runs(saved: Path, best: "Optimum", origin: "Origin") -> str:
+    from lcasim.config.writing import config_as_toml, config_entry
+
+    adversary = f"{saved}:hardest" if best.worst_case else config_entry(origin.name, origin.params)
+    experiment = {"adversary": adversary, "strategies": [f"{saved}:best"], "budgets": [best.budget]}
+    return config_as_toml({"experiment": [experiment]}).strip()

@@ -3,20 +3,24 @@
 Everything is read through real oracles and judges, so the solver knows no problem.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass, field
 from fractions import Fraction
-from itertools import product
+from itertools import islice
 from math import lcm, prod
 from numbers import Rational
-from typing import Any, NoReturn
+from typing import Any, NamedTuple, NoReturn
 
-import numpy as np
-
+from lcasim.exact.answers import (
+    choices_of,
+    distinct_queries,
+    require_all_answers_listed,
+    right_answers,
+    storable,
+)
 from lcasim.exact.walk import plain, reply_to
-from lcasim.model.adversary import Adversary, Case, Verdict
-from lcasim.model.answers import as_judged, for_queries
-from lcasim.model.answers import listed as listed_queries
+from lcasim.model.adversary import Adversary, Case
 from lcasim.model.cases import exact_probability, listed_cases, require_certainty
 from lcasim.model.errors import BudgetExceeded, InputError
 from lcasim.model.oracle import Oracle
@@ -26,10 +30,20 @@ MAX_N = 100_000
 MAX_CASES = 20_000
 MAX_REPLIES = 500_000
 MAX_RULINGS = 200_000
+_FEW_REPLIES = 1000
 _PROBE = frozenset({"probe"})
+#: Decision trees use no randomness, so any seed will do.
 SEED = TrialSeed(root_key(0), 0)
 
 Call = tuple[str, tuple[Any, ...]]  # an oracle's method, and its arguments
+
+
+class Run(NamedTuple):
+    """The run for one query of one case."""
+
+    case: int
+    #: Among the distinct queries of that case.
+    position: int
 
 
 @dataclass
@@ -40,30 +54,57 @@ class Root:
     """
 
     start: tuple[Any, ...]
-    choices: list[Any]
-    #: Each case that has such a run, and the run's position among that case's runs.
-    cases: list[tuple[int, int]] = field(default_factory=list)
+    #: Every answer that some case allows. The solver refers to an answer by its position here.
+    choices: list[Any] = field(default_factory=list)
+    #: For each of those answers, the cases that allow it. That is usually all of them.
+    allowed_in: list[int] = field(default_factory=list)
+    #: The runs that start like this, which are of different cases.
+    cases: list[Run] = field(default_factory=list)
     #: For each call, the cases that give each reply.
     replies: dict[Call, dict[Any, int]] = field(default_factory=dict)
+    _positions: dict[tuple[type, Any], int] = field(default_factory=dict)
+
+    @property
+    def all_cases(self) -> int:
+        return (1 << len(self.cases)) - 1
+
+    def add_run(self, run: Run, choices: list[Any]) -> dict[int, Any]:
+        """Returns the run's own choices, by their positions in the root's."""
+        numbered = {}
+        for choice in choices:
+            position = self._positions.setdefault((type(choice), choice), len(self.choices))
+            if position == len(self.choices):
+                self.choices.append(choice)
+                self.allowed_in.append(0)
+            self.allowed_in[position] |= 1 << len(self.cases)
+            numbered[position] = choice
+        self.cases.append(run)
+        return numbered
 
 
-@dataclass
+@dataclass(kw_only=True)
 class Game:
+    #: The names of the free facts.
     facts: tuple[str, ...]
     cases: list[Case]
-    roots: list[Root]
     #: The probability of each case, as a share of `sum(weights)`.
     weights: list[int]
-    #: For each case, the roots of its runs.
-    runs: list[tuple[int, ...]]
-    #: For each case, the right answers to its runs, as positions in each root's `choices`.
-    allowed: list[set[tuple[int, ...]]]
     #: Whether the adversary gave exact probabilities.
     exact: bool
+    roots: list[Root] = field(default_factory=list)
+    #: For each case, the roots of its runs.
+    runs: list[tuple[int, ...]] = field(default_factory=list)
+    #: For each case, the right answers to its runs, as positions in each root's `choices`.
+    right_answers: list[set[tuple[int, ...]]] = field(default_factory=list)
 
     @property
     def has_single_queries(self) -> bool:
         return all(len(runs) == 1 for runs in self.runs)
+
+    @property
+    def has_hidden_choices(self) -> bool:
+        """Whether a run may have to probe to learn which answers it is allowed to give."""
+        return any(cases != root.all_cases for root in self.roots for cases in root.allowed_in)
 
 
 def too_large(adversary: Adversary, size: str, limit: int) -> NoReturn:
@@ -78,20 +119,20 @@ def tabulate(adversary: Adversary, budget: int) -> Game:
     if adversary.n > MAX_N:
         too_large(adversary, f"{adversary.n:,} items or vertices", MAX_N)
     listed = _few_cases(adversary, every_case)
-    weights, exact = _weights(adversary, [chance for chance, _ in listed])
+    require_all_answers_listed(adversary)
+    weights, exact = _weights(adversary, [probability for probability, _ in listed])
     cases = [case for _, case in listed]
-    game = Game(cases[0].instance.oracle_type.free_facts, cases, [], weights, [], [], exact)
-    queries = [list(dict.fromkeys(case.queries)) for case in cases]
-    _find_roots(game, adversary, cases, queries, budget)
-    rulings = sum(prod(len(game.roots[root].choices) for root in runs) for runs in game.runs)
+    facts = cases[0].instance.oracle_type.free_facts
+    game = Game(facts=facts, cases=cases, weights=weights, exact=exact)
+    options_by_case = _add_roots(game, adversary)
+    rulings = sum(prod(map(len, options)) for options in options_by_case)
     if rulings > MAX_RULINGS:
         size = f"{rulings:,}" if rulings < 10**15 else f"over 2^{rulings.bit_length() - 1}"
         too_large(adversary, f"{size} combinations of answers to judge", MAX_RULINGS)
     if budget:
         read_replies(game, adversary, budget)
-    for case, asked, roots in zip(cases, queries, game.runs, strict=True):
-        choices = [game.roots[root].choices for root in roots]
-        game.allowed.append(set(_right_answers(adversary, case, asked, choices)))
+    for case, options in zip(cases, options_by_case, strict=True):
+        game.right_answers.append(set(right_answers(adversary, case, options)))
     return game
 
 
@@ -99,12 +140,12 @@ def _few_cases(adversary: Adversary, cases: Iterable[tuple[Any, Case]]) -> list[
     """The cases, refused as soon as they pass a limit, so that they never fill the memory."""
     listed: list[tuple[Any, Case]] = []
     runs = 0
-    for chance, case in cases:
-        listed.append((chance, case))
+    for probability, case in cases:
+        listed.append((probability, case))
         runs += len(case.queries)
         if len(listed) > MAX_CASES:
             size = f"more than {MAX_CASES:,} cases"
-            if 1e-18 < (mass := sum(chance for chance, _ in listed)) < 1:
+            if 1e-18 < (mass := sum(probability for probability, _ in listed)) < 1:
                 size += f" (about {round(len(listed) / mass):,}, if the rest are as likely)"
             too_large(adversary, size, MAX_CASES)
         if runs > MAX_RULINGS:
@@ -113,9 +154,9 @@ def _few_cases(adversary: Adversary, cases: Iterable[tuple[Any, Case]]) -> list[
     return listed
 
 
-def _weights(adversary: Adversary, chances: list[Any]) -> tuple[list[int], bool]:
-    exact = all(isinstance(chance, Rational) for chance in chances)
-    shares = list(map(exact_probability, chances))
+def _weights(adversary: Adversary, probabilities: list[Any]) -> tuple[list[int], bool]:
+    exact = all(isinstance(probability, Rational) for probability in probabilities)
+    shares = list(map(exact_probability, probabilities))
     require_certainty(adversary, sum(shares, Fraction(0)), exact)
     scale = lcm(*{share.denominator for share in shares})
     return [int(share * scale) for share in shares], exact
@@ -125,48 +166,52 @@ def oracle_of(case: Case, query: Any, budget: int) -> Oracle:
     return case.instance.oracle_type(case.instance, query, budget, _PROBE, SEED, 0)
 
 
-def _storable(value: Any, what: str) -> Any:
-    if isinstance(value, tuple):
-        for part in value:
-            _storable(part, what)
-    elif value != value or not (value is None or type(value) in (bool, int, float, str, bytes)):
-        raise InputError(
-            f"{what} holds {value!r}, but the exact solver takes only ints, floats, strings, "
-            "None, and tuples or lists of these"
-        )
-    return value
+def start_of(case: Case, query: Any) -> tuple[Any, ...]:
+    """The query and the free facts."""
+    oracle = oracle_of(case, query, 0)
+    return plain(query), *(plain(getattr(oracle, name)) for name in oracle.free_facts)
 
 
-def _find_roots(
-    game: Game, adversary: Adversary, cases: list[Case], queries: list[list[Any]], budget: int
-) -> None:
-    numbers: dict[tuple[Any, ...], int] = {}
-    for number, (case, asked) in enumerate(zip(cases, queries, strict=True)):
+def replies_if_few(case: Case) -> list[Any]:
+    """The reply to each probe, if the instance lists them and they are few."""
+    with suppress(NotImplementedError, BudgetExceeded):
+        calls = list(islice(case.instance.probes(), _FEW_REPLIES + 1))
+        if len(calls) <= _FEW_REPLIES:
+            return [reply_to(oracle_of(case, case.queries[0], 1), *call) for call in calls]
+    return []
+
+
+def _add_roots(game: Game, adversary: Adversary) -> list[list[dict[int, Any]]]:
+    """Returns, for each run of each case, the answers that it may give."""
+    root_numbers: dict[tuple[Any, ...], int] = {}
+    options_by_case = []
+    answers_listed = 0
+    for number, case in enumerate(game.cases):
         if case.instance.oracle_type.free_facts != game.facts:
             raise InputError("the cases' oracles have different free_facts, and must agree")
         roots = []
-        for position, query in enumerate(asked):
-            oracle = oracle_of(case, query, budget)
-            start = (plain(query), *(plain(getattr(oracle, name)) for name in game.facts))
-            if _storable(start, "a query or a free fact") not in numbers:
-                numbers[start] = len(game.roots)
-                game.roots.append(Root(start, _choices(adversary, query)))
-            game.roots[numbers[start]].cases.append((number, position))
-            roots.append(numbers[start])
+        options = []
+        for position, query in enumerate(distinct_queries(case)):
+            start = storable(start_of(case, query), "a query or a free fact")
+            if start not in root_numbers:
+                root_numbers[start] = len(game.roots)
+                game.roots.append(Root(start))
+            roots.append(root_numbers[start])
+            choices = choices_of(adversary, case, query, MAX_RULINGS)
+            options.append(game.roots[roots[-1]].add_run(Run(number, position), choices))
+            answers_listed += len(choices) - 1
+            if answers_listed > MAX_RULINGS:  # there are then more combinations still
+                size = f"over {MAX_RULINGS:,} combinations of answers to judge"
+                too_large(adversary, size, MAX_RULINGS)
         game.runs.append(tuple(roots))
-
-
-def _choices(adversary: Adversary, query: Any) -> list[Any]:
-    where = f"{type(adversary).__name__}.choices({query!r})"
-    choices = [_storable(plain(choice), where) for choice in adversary.choices(query)]
-    if not choices:
-        raise InputError(f"{where} gave no answers")
-    return choices
+        options_by_case.append(options)
+    return options_by_case
 
 
 def _list_calls(game: Game, adversary: Adversary) -> None:
     """A run may make any call that one of its root's instances lists."""
-    replies, cases = 0, game.cases
+    cases = game.cases
+    replies = 0
     for root in game.roots:
         for number, _ in root.cases:
             try:
@@ -175,7 +220,7 @@ def _list_calls(game: Game, adversary: Adversary) -> None:
                 raise InputError(f"{error}, so the game cannot be solved exactly") from None
             for call in calls:
                 if call not in root.replies:
-                    root.replies[_storable(plain(call), "a probe")] = {}
+                    root.replies[storable(plain(call), "a probe")] = {}
                     replies += len(root.cases)
                     if replies > MAX_REPLIES:
                         size = f"{len(cases):,} cases and over {MAX_REPLIES:,} replies to tabulate"
@@ -183,15 +228,16 @@ def _list_calls(game: Game, adversary: Adversary) -> None:
 
 
 def read_replies(game: Game, adversary: Adversary, budget: int) -> None:
+    """Make every call of every root on each of its cases, each with an oracle of its own."""
     _list_calls(game, adversary)
     cases = game.cases
-    queries = [list(dict.fromkeys(case.queries)) for case in cases]
+    queries = [distinct_queries(case) for case in cases]
     for root in game.roots:
         for bit, (number, position) in enumerate(root.cases):
             for (method, arguments), groups in root.replies.items():
                 oracle = oracle_of(cases[number], queries[number][position], budget)
                 try:
-                    reply = _storable(reply_to(oracle, method, arguments), f"a reply to {method}")
+                    reply = storable(reply_to(oracle, method, arguments), f"a reply to {method}")
                 except BudgetExceeded:
                     reply = None
                 if oracle.remaining != budget - 1:
@@ -200,22 +246,3 @@ def read_replies(game: Game, adversary: Adversary, budget: int) -> None:
                         f"{number}. The exact solver takes calls of cost 1 only."
                     )
                 groups[reply] = groups.get(reply, 0) | 1 << bit
-
-
-def _right_answers(
-    adversary: Adversary, case: Case, queries: list[Any], choices: list[list[Any]]
-) -> Iterator[tuple[int, ...]]:
-    lawful = [[adversary.answer(choice) for choice in options] for options in choices]
-    for picks in product(*(range(len(options)) for options in lawful)):
-        answers = [options[pick] for options, pick in zip(lawful, picks, strict=True)]
-        shown = dict(zip(queries, answers, strict=True))
-        if adversary.whole:
-            asked = listed_queries(case.queries)
-            shown = as_judged(asked, for_queries(asked, answers))
-        ruling = case.judge(case.instance, shown)
-        if not isinstance(ruling, (Verdict, bool, np.bool_)):
-            raise InputError(f"a judge must return True, False or a lcasim.Verdict, got {ruling!r}")
-        if isinstance(ruling, Verdict) and ruling.undecided:
-            raise InputError(f"the judge left a ruling undecided: {ruling.reason}")
-        if ruling:
-            yield picks

@@ -1,89 +1,61 @@
-"""The hardest distribution: as a table to read, and as an adversary to run."""
+"""The hardest distribution, as an adversary to run."""
 
 from bisect import bisect
 from collections.abc import Callable, Iterator, Sequence
 from collections.abc import Set as AbstractSet
-from contextlib import suppress
-from dataclasses import dataclass
 from fractions import Fraction
 from hashlib import sha256
-from itertools import accumulate, groupby, islice
+from itertools import accumulate, islice
 from typing import Any
 
 from numpy.random import Generator
 
-from lcasim.exact.game import MAX_CASES, oracle_of
+from lcasim.exact.answers import choices_of, distinct_queries, right_answers
+from lcasim.exact.game import MAX_CASES, MAX_RULINGS, oracle_of, replies_if_few, start_of
 from lcasim.exact.walk import plain, reply_to
 from lcasim.model.adversary import Adversary, Case
 from lcasim.model.cases import listed_cases
-from lcasim.model.errors import BudgetExceeded, InputError
+from lcasim.model.errors import InputError
 
-_MOST_READ = 1000
-
-
-def _contents(case: Case) -> list[Any]:
-    """The reply to each probe, if the instance lists them and they are few."""
-    with suppress(NotImplementedError, BudgetExceeded):
-        calls = list(islice(case.instance.probes(), _MOST_READ + 1))
-        if len(calls) <= _MOST_READ:
-            return [reply_to(oracle_of(case, case.queries[0], 1), *call) for call in calls]
-    return []
+#: A digest that starts with this covers the whole game. Files of release 0.1 have the other kind.
+_WHOLE_GAME = "game-"
 
 
-def _digest(cases: Sequence[Case]) -> str:
-    seen = [(plain(list(case.queries)), _contents(case)) for case in cases]
+def digest_of_cases(adversary: Adversary, cases: Sequence[Case]) -> str:
+    """Of all that makes these cases hard: what a run can learn, and which answers are right."""
+    digest = sha256()
+    for case in cases:
+        queries = distinct_queries(case)
+        choices = [choices_of(adversary, case, query, MAX_RULINGS) for query in queries]
+        numbered = [dict(enumerate(answers)) for answers in choices]
+        right = sorted(right_answers(adversary, case, numbered))
+        starts = [start_of(case, query) for query in queries]
+        digest.update(repr((starts, choices, right, _contents(case))).encode())
+    return _WHOLE_GAME + digest.hexdigest()[:16]
+
+
+def _contents(case: Case) -> Any:
+    """All that probes can show of the instance."""
+    if (contents := case.instance._contents()) is not None:
+        return contents
+    try:
+        calls = case.instance.probes()
+    except NotImplementedError:
+        return None
+    query = case.queries[0]
+    return [reply_to(oracle_of(case, query, 1), *call) for call in calls]
+
+
+def _digest_of_release_0_1(cases: Sequence[Case]) -> str:
+    """It covers only the queries, and the items of instances that have at most 1,000."""
+    seen = [(plain(list(case.queries)), replies_if_few(case)) for case in cases]
     return sha256(repr(seen).encode()).hexdigest()[:16]
-
-
-@dataclass(frozen=True)
-class Distribution:
-    source: Adversary
-    cases: list[Case]
-    #: The weight of each class, which its cases share equally, and their places in `cases`.
-    classes: list[tuple[Fraction, list[int]]]
-
-    def digest(self) -> str:
-        return _digest([self.cases[number] for _, numbers in self.classes for number in numbers])
-
-    def rows(self) -> tuple[str, list[tuple[Fraction, int, str]]]:
-        """What the examples show, and for each class its weight, its size and one of its cases."""
-        examples = [self.cases[numbers[0]] for _, numbers in self.classes]
-        contents = list(map(_contents, examples))
-        records = [record for content in contents for record in content]
-        kinds = {getattr(record, "_fields", ()) for record in records}
-        if all(contents) and len(kinds) == 1 and "index" in (fields := kinds.pop()):
-            fields = [name for name in fields if name != "index"]
-            shown = [f for f in fields if len({getattr(r, f) for r in records}) > 1] or fields
-            heading = f"each item's {' and '.join(shown)} in one of them (* is queried)"
-            texts = [_items(*pair, shown) for pair in zip(examples, contents, strict=True)]
-        else:
-            heading = "one of them"
-            texts = [
-                f"case {numbers[0]}, queries {list(plain(list(case.queries)))}: "
-                + "; ".join(case.instance.describe().splitlines())
-                for case, (_, numbers) in zip(examples, self.classes, strict=True)
-            ]
-        return heading, [(w, len(c), t) for (w, c), t in zip(self.classes, texts, strict=True)]
-
-    def __str__(self) -> str:
-        heading, rows = self.rows()
-        lines = [("weight", "cases", heading), *((str(w), f"{k:,}", text) for w, k, text in rows)]
-        width = max(len(weight) for weight, _, _ in lines)
-        return "\n".join(f"{weight:>{width}}  {size:>6}  {text}" for weight, size, text in lines)
-
-
-def _items(case: Case, records: list[Any], fields: list[str]) -> str:
-    words = []
-    for record in records:
-        values = ", ".join(str(getattr(record, name)).removesuffix(".0") for name in fields)
-        words.append((values if len(fields) == 1 else f"({values})", record.index in case.queries))
-    runs = [(word + "*" * asked, len(list(same))) for (word, asked), same in groupby(words)]
-    return "  ".join(f"{word} ×{k}" if k > 5 else "  ".join([word] * k) for word, k in runs)
 
 
 class Reweighted(Adversary):
     """Some of another adversary's cases, with new probabilities.
 
+    Each class is a probability, and the places in `cases()` of the cases that share it equally.
     Saved files import this class, so its name, its module and its arguments must stay.
     """
 
@@ -91,18 +63,29 @@ class Reweighted(Adversary):
         self, make: Callable[[], Adversary], classes: Sequence[tuple[Any, list[int]]], digest: str
     ) -> None:
         self._arguments = make, classes, digest
-        self._source = source = make()
+        self._source = make()
         for name in ("n", "problem", "whole", "minimize", "error_level", "note"):
-            setattr(self, name, getattr(source, name))
-        listed = dict(enumerate(case for _, case in islice(listed_cases(source), MAX_CASES)))
-        self._cases = [listed[k] for _, numbers in classes for k in numbers if k in listed]
-        if _digest(self._cases) != digest:
+            setattr(self, name, getattr(self._source, name))
+        all_cases = [case for _, case in islice(listed_cases(self._source), MAX_CASES)]
+        self._cases = []
+        self._probabilities = []
+        for probability, places in classes:
+            self._cases += [all_cases[place] for place in places if place < len(all_cases)]
+            self._probabilities += [Fraction(probability) / len(places)] * len(places)
+        self._require_same_cases(digest)
+        self._cumulative = [float(total) for total in accumulate(self._probabilities)]
+
+    def _require_same_cases(self, saved_digest: str) -> None:
+        if saved_digest.startswith(_WHOLE_GAME):
+            digest = digest_of_cases(self._source, self._cases)
+        else:
+            digest = _digest_of_release_0_1(self._cases)
+        if digest != saved_digest:
             raise InputError(
-                f"{type(source).__name__} no longer lists the cases that this distribution was "
-                "solved for. Solve it again with `lcasim optimum --worst-case`."
+                f"{type(self._source).__name__} no longer lists the cases that this distribution "
+                "was solved for: an instance, a query or a judge has changed. Solve it again with "
+                "`lcasim optimum --worst-case`."
             )
-        self._chances = [Fraction(w) / len(numbers) for w, numbers in classes for _ in numbers]
-        self._cumulative = [float(total) for total in accumulate(self._chances)]
 
     def __reduce__(self) -> tuple[Any, ...]:
         return type(self), self._arguments  # a worker loads the source's code for itself
@@ -111,7 +94,9 @@ class Reweighted(Adversary):
         return self._cases[bisect(self._cumulative, rng.random() * self._cumulative[-1])]
 
     def cases(self) -> Iterator[tuple[Fraction, Case]]:
-        return zip(self._chances, self._cases, strict=True)
+        return zip(self._probabilities, self._cases, strict=True)
+
+    # All else is the source's.
 
     def refuses(self, access: AbstractSet[str]) -> str | None:
         return self._source.refuses(access)
@@ -124,3 +109,15 @@ class Reweighted(Adversary):
 
     def fingerprint(self) -> str:
         return self._source.fingerprint()
+
+    def _answer_to(self, instance: Any, query: Any, value: Any) -> Any:
+        return self._source._answer_to(instance, query, value)
+
+    def _choices_for(self, instance: Any, query: Any) -> Sequence[Any]:
+        return self._source._choices_for(instance, query)
+
+    def _takes_bools(self) -> bool:
+        return self._source._takes_bools()
+
+    def _describe_answer(self, answer: Any) -> str:
+        return self._source._describe_answer(answer)

@@ -29,7 +29,7 @@ from lcasim.exact.symmetry import Branch
 
 # The objective counts in units of at least 10^-8, which is well above HiGHS's tolerances.
 _MOST_UNITS = 10**8
-_SLACK_UNITS = Fraction(1, 20)
+_SLACK_UNITS = Fraction(1, 20)  # by which HiGHS's own bound is lowered, for its rounding
 _FIXED_POINT = 2**38  # times MAX_TERMS, this stays well within 64 bits
 
 
@@ -41,6 +41,8 @@ class Bound(NamedTuple):
 
 
 class _Program:
+    """A linear program, built one constraint at a time."""
+
     def __init__(self) -> None:
         self.size = 0
         self.rows: list[int] = []
@@ -67,6 +69,7 @@ _Says = defaultdict[tuple[int, int, int], list[int]]  # y(c, k, a), as the varia
 
 
 def _add_flows(program: _Program, states: States, says: _Says) -> list[range]:
+    """Add one root's moves, and return the variables of each state's."""
     moves = [program.variables(len(s.probes) + len(s.answers)) for s in states.states]
     inflow: list[list[int]] = [[] for _ in moves]
     for state, variables in zip(states.states, moves, strict=True):
@@ -83,10 +86,10 @@ def _add_flows(program: _Program, states: States, says: _Says) -> list[range]:
 
 
 def _add_cases(program: _Program, game: Game, chances: list[int], says: _Says) -> Counter[int]:
-    """Add each case, and return the weight on each e(c). Cases that play alike share theirs."""
+    """Add each case, and return the weight on each e(c). Cases that go alike share theirs."""
     weights: Counter[int] = Counter()
     seen: dict[object, int] = {}
-    for number, (runs, allowed) in enumerate(zip(game.runs, game.allowed, strict=True)):
+    for number, (runs, allowed) in enumerate(zip(game.runs, game.right_answers, strict=True)):
         if not chances[number]:
             continue
         signature = frozenset(
@@ -116,7 +119,8 @@ class _Model:
         self.moves = [_add_flows(program, states, says) for states in forest]
         self.weights = _add_cases(program, game, weights, says)
         # Every strategy loses a multiple of `step`.
-        self.total, self.step = sum(weights), gcd(*self.weights.values())
+        self.step = gcd(*self.weights.values())
+        self.total = sum(weights)
         self.units = min(self.total // self.step, _MOST_UNITS)
         self.costs = np.zeros(program.size)
         for variable, weight in self.weights.items():
@@ -125,10 +129,11 @@ class _Model:
         places = np.array(program.rows, np.int32), np.array(program.columns, np.int32)
         shape = len(program.low), program.size
         self.matrix = csr_array((np.array(program.signs, np.int64), places), shape=shape)
-        self.low, self.high = np.array(program.low), np.array(program.high, np.int64)
+        self.low = np.array(program.low)
+        self.high = np.array(program.high, np.int64)
 
-    def _open(self, branch: Branch) -> Any:
-        """Each variable's upper bound."""
+    def _upper_bounds(self, branch: Branch) -> Any:
+        """1 for each variable, but 0 for the answers that the branch rules out."""
         upper = np.ones(len(self.costs), np.int64)
         upper[[self.moves[root][state][answer] for root, state, answer in branch]] = 0
         return upper
@@ -143,11 +148,15 @@ class _Model:
         """An exact bound on the loss in this branch, and the LP's solution, rounded."""
         from scipy.optimize import linprog
 
-        equal, upper = self.low == self.high, self._open(branch)
+        equal = self.low == self.high
+        upper = self._upper_bounds(branch)
         result = call_highs(
             linprog,
             self.costs,
-            *(self.matrix[~equal], self.high[~equal], self.matrix[equal], self.high[equal]),
+            A_ub=self.matrix[~equal],
+            b_ub=self.high[~equal],
+            A_eq=self.matrix[equal],
+            b_eq=self.high[equal],
             bounds=np.c_[np.zeros(len(upper)), upper],
             options={"time_limit": seconds},
         )
@@ -156,7 +165,8 @@ class _Model:
         # Weak duality: c·x ≥ y·b + (c − yA)·x for any y that is at most 0 on the inequalities. So
         # a fault in HiGHS's y can only weaken the bound.
         duals = np.zeros(len(equal))
-        duals[equal], duals[~equal] = result.eqlin.marginals, result.ineqlin.marginals.clip(max=0)
+        duals[equal] = result.eqlin.marginals
+        duals[~equal] = result.ineqlin.marginals.clip(max=0)
         y = np.rint((duals / self.units).clip(-2, 2) * _FIXED_POINT).astype(np.int64)
         reduced = -(self.matrix.T @ y)
         for variable, weight in self.weights.items():
@@ -173,7 +183,7 @@ class _Model:
             self.costs,
             constraints=LinearConstraint(self.matrix, self.low, self.high),
             integrality=np.ones(len(self.costs), int),
-            bounds=Bounds(0, self._open(branch)),
+            bounds=Bounds(0, self._upper_bounds(branch)),
             # By default HiGHS stops at a gap of 10^-4, and calls that optimal.
             options={"time_limit": seconds, "mip_rel_gap": 0.0},
         )
@@ -197,8 +207,10 @@ def solve(
     # Local search often settles the game, and leaves a strategy to report if HiGHS finds none.
     lost, best = local_optimum(game, forest, weights, start)
     if not lost or game.has_single_queries:
-        return best, Bound(*[Fraction(lost, sum(weights))] * 2)
-    model, bounds = _Model(game, forest, weights), [0] * len(branches)
+        error = Fraction(lost, sum(weights))
+        return best, Bound(value=error, certified=error)
+    model = _Model(game, forest, weights)
+    bounds = [0] * len(branches)
     for number, branch in enumerate(branches):
         if lost and (seconds := deadline - monotonic()) > 0:
             bounds[number], found = model.relax(branch, seconds)

@@ -10,8 +10,9 @@ Under a shared random relabelling, a strategy errs equally on all the cases of a
 has one row for each class.
 """
 
+from collections.abc import Sequence
 from fractions import Fraction
-from math import lcm
+from math import inf, lcm
 from time import monotonic
 from typing import Any
 
@@ -29,6 +30,7 @@ _LP_ERROR = 1e-10
 
 
 def _simplest(share: float) -> Fraction:
+    """The small fraction that a value of the LP stands for, or else its own value."""
     value = Fraction(float(share))
     near = value.limit_denominator(10**6)
     return near if abs(near - value) <= _LP_ERROR * value else value
@@ -65,7 +67,9 @@ def _case_weights(classes: list[list[int]], chances: list[Fraction]) -> list[int
     """Each class's chance, shared equally among its cases, in whole numbers."""
     shares = [chance / len(cases) for chance, cases in zip(chances, classes, strict=True)]
     scale = lcm(*{share.denominator for share in shares})
-    weights = {c: int(s * scale) for s, cases in zip(shares, classes, strict=True) for c in cases}
+    weights: dict[int, int] = {}
+    for share, cases in zip(shares, classes, strict=True):
+        weights |= dict.fromkeys(cases, int(share * scale))
     return [weights[case] for case in range(len(weights))]
 
 
@@ -81,35 +85,63 @@ def solve(
     game: Game, forest: list[States], symmetry: Symmetry, deadline: float
 ) -> tuple[Mixture, milp.Bound, list[Fraction]]:
     """The best mixture found in time, a lower bound, and the chances of the classes behind it."""
-    classes, searched = symmetry.classes, branches(forest, symmetry)
-    strategies: list[list[Policy]] = []
-    errors: list[Any] = []
-    wins = np.zeros(len(game.cases), int)
-    chances = hardest = [Fraction(len(cases), len(game.cases)) for cases in classes]
-    mixture, value, bound = [Fraction(1)], 2.0, milp.Bound()
-
-    def is_added(response: list[Policy]) -> bool:
-        """Keep a response, if it beats all the strategies so far against `chances`."""
-        wrong = wrong_cases(game, forest, response)
-        column = np.array(symmetry.shares(wrong), float)
-        if column @ np.array(chances, float) > value - _LP_ERROR or response in strategies:
-            return False
-        strategies.append(response)
-        errors.append(column)
-        wins[~np.array(wrong)] += 1
-        return True
-
-    while not strategies or monotonic() < deadline:
-        weights = _case_weights(classes, chances)
-        tilted = _with_ties_broken(weights, wins)
-        starts = [None, *(s for s, chance in zip(strategies, mixture, strict=False) if chance)]
+    search_branches = branches(forest, symmetry)
+    found = _FoundStrategies(game, forest, symmetry)
+    bound = milp.Bound()
+    hardest = found.distribution
+    while not found.strategies or monotonic() < deadline:
+        weights = _case_weights(symmetry.classes, found.distribution)
+        weights_without_ties = _with_ties_broken(weights, found.wins)
+        starts = [None, *(strategy for _, strategy in found.mixture())]
         # With several queries the exact search is dear, so it waits until local search fails.
-        quick = (is_added(local_optimum(game, forest, tilted, start)[1]) for start in starts)
-        if game.has_single_queries or not any(quick):
-            response, reached = milp.solve(game, forest, weights, searched, deadline, starts[-1])
+        if game.has_single_queries or not found.add_better(weights_without_ties, starts):
+            response, reached = milp.solve(
+                game, forest, weights, search_branches, deadline, start=starts[-1]
+            )
             if reached >= bound:
-                bound, hardest = reached, chances
-            if not is_added(local_optimum(game, forest, tilted, response)[1]):
+                bound = reached
+                hardest = found.distribution
+            if not found.add_better(weights_without_ties, [response]):
                 break
-        mixture, chances, value = _equilibrium(errors)
-    return [pair for pair in zip(mixture, strategies, strict=True) if pair[0]], bound, hardest
+        found.find_equilibrium()
+    return found.mixture(), bound, hardest
+
+
+class _FoundStrategies:
+    """The deterministic strategies so far, and the equilibrium of the game that has only those."""
+
+    def __init__(self, game: Game, forest: list[States], symmetry: Symmetry) -> None:
+        self._game = game
+        self._forest = forest
+        self._symmetry = symmetry
+        self.strategies: list[list[Policy]] = []
+        #: For each strategy, its error on each class.
+        self._errors: list[Any] = []
+        #: For each case, how many of the strategies are right on it.
+        self.wins = np.zeros(len(game.cases), int)
+        self._probabilities: list[Fraction] = []
+        #: The probability of each class. It starts with all cases equally likely.
+        self.distribution = [Fraction(len(cases), len(game.cases)) for cases in symmetry.classes]
+        self._value = inf
+
+    def mixture(self) -> Mixture:
+        pairs = zip(self._probabilities, self.strategies, strict=True)
+        return [(probability, strategy) for probability, strategy in pairs if probability]
+
+    def add_better(self, weights: list[int], starts: Sequence[list[Policy] | None]) -> bool:
+        """Search locally from each start, and keep the first result that beats all the strategies
+        so far against `distribution`. False if none does."""
+        for start in starts:
+            _, response = local_optimum(self._game, self._forest, weights, start)
+            wrong = wrong_cases(self._game, self._forest, response)
+            errors = np.array(self._symmetry.shares(wrong), float)
+            error = errors @ np.array(self.distribution, float)
+            if error <= self._value - _LP_ERROR and response not in self.strategies:
+                self.strategies.append(response)
+                self._errors.append(errors)
+                self.wins[~np.array(wrong)] += 1
+                return True
+        return False
+
+    def find_equilibrium(self) -> None:
+        self._probabilities, self.distribution, self._value = _equilibrium(self._errors)

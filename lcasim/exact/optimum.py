@@ -2,39 +2,42 @@
 
 A deterministic strategy is a decision tree for each query and its free facts. Against a fixed
 distribution, a randomised strategy is a mixture of these, so it cannot beat the best of them.
-The error reported is never the solver's own figure: the trees are played on every case, through
+The error reported is never the solver's own figure: the trees are run on every case, through
 the oracle and before the judge.
 """
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from decimal import Decimal
 from fractions import Fraction
 from functools import cached_property
 from numbers import Integral, Real
 from os import PathLike
 from pathlib import Path
 from time import monotonic
-from typing import Any
+from typing import Any, NamedTuple
 
 from lcasim.exact import milp, minimax
+from lcasim.exact.distribution import Distribution
 from lcasim.exact.game import SEED, Game, tabulate
-from lcasim.exact.hardest import Distribution, Reweighted
+from lcasim.exact.hardest import Reweighted
 from lcasim.exact.responses import wrong_cases
+from lcasim.exact.saving import Origin, as_python, hardest_as_python, require_replaceable
 from lcasim.exact.states import States, explore
 from lcasim.exact.symmetry import Symmetry, branches, find_symmetry
-from lcasim.exact.trees import Plan, Trees, tree_of
-from lcasim.exact.writing import Origin, as_python, as_text, hardest_as_python, require_replaceable
+from lcasim.exact.trees import SolvedStrategy, Trees, tree_of
 from lcasim.files.atomic import write_atomically
 from lcasim.model.adversary import Adversary
 from lcasim.model.cases import listed_cases
 from lcasim.model.errors import CannotRun, InputError
 from lcasim.model.trial import Simulator
+from lcasim.model.wording import fraction_text
 
 #: Bounds this close count as meeting. They differ at all only where denominators are huge.
 _PROVEN_GAP = Fraction(1, 10**9)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Optimum:
     """The best strategy found. No probing strategy errs less than `lower_bound`."""
 
@@ -47,14 +50,14 @@ class Optimum:
     certified: bool
     budget: int
     worst_case: bool
-    _plan: Plan = field(repr=False)
+    _solved: SolvedStrategy = field(repr=False)
     _hardest: Distribution | None = field(repr=False, compare=False)
     _origin: Origin | None = field(repr=False, compare=False)
 
     @cached_property
     def strategy(self) -> Callable[..., Any]:
         """A strategy like any other. It raises `CannotRun` where no case explains what it sees."""
-        return self._plan.as_strategy()
+        return self._solved.as_strategy()
 
     @property
     def distribution(self) -> Distribution:
@@ -71,16 +74,23 @@ class Optimum:
 
     def trees(self) -> str:
         """The strategy as decision trees, one for each query and its free facts."""
-        return as_text(self._plan)
+        return self._solved.as_text()
 
     def save(self, path: str | PathLike[str]) -> None:
         """Write a Python file. A config names "FILE.py:best", and "FILE.py:hardest" if solved."""
         path = Path(path)
         require_replaceable(path)
-        text = as_python(self._plan, str(self))
+        text = as_python(self._solved, str(self))
         if self._hardest is not None:
             text += hardest_as_python(self._hardest, self._origin, path.parent)
         write_atomically(path, text)
+
+    def __repr__(self) -> str:
+        return (
+            f"Optimum(error={_as_code(self.error)}, lower_bound={_as_code(self.lower_bound)}, "
+            f"proven={self.proven}, certified={self.certified}, budget={self.budget}, "
+            f"worst_case={self.worst_case})"
+        )
 
     def __str__(self) -> str:
         measure = "worst-case error" if self.worst_case else "error"
@@ -98,7 +108,16 @@ class Optimum:
         return text
 
 
+def _as_code(value: Fraction | float) -> str:
+    """As `repr`, which refuses a fraction of over 4,300 digits."""
+    if isinstance(value, Fraction):
+        return f"Fraction({fraction_text(value.numerator)}, {fraction_text(value.denominator)})"
+    return repr(value)
+
+
 def _shown(value: Fraction | float) -> str:
+    if value and not float(value):  # it is too small for a float, and must not pass for 0
+        return f"{Decimal(value.numerator) / Decimal(value.denominator):.6g}"  # type: ignore[union-attr]
     if isinstance(value, Fraction) and 1 < value.denominator < 10**12:
         return f"{value} = {float(value):.6g}"
     return f"{float(value):.9g}"
@@ -118,78 +137,115 @@ def best_strategy(
     stops `time_limit` seconds after the game is built. A saved distribution finds the adversary
     again by its `origin`.
     """
-    if isinstance(budget, bool) or not isinstance(budget, Integral) or budget < 0:
-        raise InputError(f"the budget must be a whole number, 0 or more, got {budget!r}")
-    if not isinstance(time_limit, Real) or not time_limit > 0:
-        raise InputError(f"the time limit must be above 0 seconds, got {time_limit!r}")
-    budget, name = int(budget), type(adversary).__name__
-    if reason := adversary.refuses(frozenset({"probe"})):
-        raise InputError(f"{name} refuses probing strategies: {reason}")
+    _require_valid(adversary, budget, time_limit)
+    budget = int(budget)
     game = tabulate(adversary, budget)
     forest = explore(adversary, game, budget)
-    symmetry = Symmetry.none(game)
-    if worst_case or not game.has_single_queries:
-        weights = [1] * len(game.cases) if worst_case else game.weights
-        symmetry = find_symmetry(adversary, game, budget, weights)
-    deadline, hardest = monotonic() + time_limit, None
-    if worst_case:
-        mixture, bound, chances = minimax.solve(game, forest, symmetry, deadline)
-        classes = [pair for pair in zip(chances, symmetry.classes, strict=True) if pair[0]]
-        hardest = Distribution(adversary, game.cases, sorted(classes, key=lambda pair: -pair[0]))
-    else:
-        best, bound = milp.solve(game, forest, game.weights, branches(forest, symmetry), deadline)
-        # Against a fixed distribution, a relabelling gains nothing.
-        mixture, symmetry = [(Fraction(1), best)], Symmetry.none(game)
+    solve = _solve_worst_case if worst_case else _solve_on_average
+    found = solve(adversary, game, forest, budget, time_limit)
 
-    plan, errors = _measure(adversary, budget, game, forest, mixture, symmetry)
-    weighted = (weight * error for weight, error in zip(game.weights, errors, strict=True))
-    error = max(errors) if worst_case else Fraction(sum(weighted), sum(game.weights))
+    solved, class_errors = _measure(adversary, budget, game, forest, found)
+    if worst_case:
+        error = max(class_errors)
+    else:  # each case is a class of its own
+        weighted = zip(game.weights, class_errors, strict=True)
+        error = Fraction(sum(weight * lost for weight, lost in weighted), sum(game.weights))
+    bound = found.bound
     if bound.value > error:
         raise RuntimeError(f"the lower bound {bound.value} is above the measured error {error}")
     number = Fraction if game.exact or worst_case else float
     return Optimum(
-        number(error),
-        number(bound.value),
+        error=number(error),
+        lower_bound=number(bound.value),
         proven=error - bound.value <= _PROVEN_GAP,
         certified=bound.certified == bound.value,
         budget=budget,
         worst_case=worst_case,
-        _plan=plan,
-        _hardest=hardest,
+        _solved=solved,
+        _hardest=found.hardest,
         _origin=origin if worst_case else None,
     )
 
 
+def _require_valid(adversary: Adversary, budget: Any, time_limit: Any) -> None:
+    if isinstance(budget, bool) or not isinstance(budget, Integral) or budget < 0:
+        raise InputError(f"the budget must be a whole number, 0 or more, got {budget!r}")
+    if not isinstance(time_limit, Real) or not float(time_limit) > 0:
+        raise InputError(f"the time limit must be above 0 seconds, got {time_limit!r}")
+    if reason := adversary.refuses(frozenset({"probe"})):
+        raise InputError(f"{type(adversary).__name__} refuses probing strategies: {reason}")
+
+
+class _Found(NamedTuple):
+    mixture: minimax.Mixture
+    #: The relabellings under which the mixture is to be run.
+    symmetry: Symmetry
+    bound: milp.Bound
+    hardest: Distribution | None = None
+
+
+def _solve_on_average(
+    adversary: Adversary, game: Game, forest: list[States], budget: int, seconds: float
+) -> _Found:
+    symmetry = Symmetry.none(game)
+    if not game.has_single_queries:  # only the MILP needs it
+        symmetry = find_symmetry(adversary, game, budget, game.weights)
+    deadline = monotonic() + seconds
+    best, bound = milp.solve(game, forest, game.weights, branches(forest, symmetry), deadline)
+    # Against a fixed distribution, a random relabelling gains nothing.
+    return _Found([(Fraction(1), best)], Symmetry.none(game), bound)
+
+
+def _solve_worst_case(
+    adversary: Adversary, game: Game, forest: list[States], budget: int, seconds: float
+) -> _Found:
+    symmetry = find_symmetry(adversary, game, budget, weights=[1] * len(game.cases))
+    mixture, bound, weights = minimax.solve(game, forest, symmetry, monotonic() + seconds)
+    classes = [pair for pair in zip(weights, symmetry.classes, strict=True) if pair[0]]
+    classes.sort(key=lambda pair: -pair[0])
+    return _Found(mixture, symmetry, bound, Distribution(adversary, game.cases, classes))
+
+
 def _measure(
-    adversary: Adversary,
-    budget: int,
-    game: Game,
-    forest: list[States],
-    mixture: minimax.Mixture,
-    symmetry: Symmetry,
-) -> tuple[Plan, list[Fraction]]:
-    """The mixture as trees, and its error on each class of cases when they are played."""
-    name, problems = type(adversary).__name__, (adversary.problem,) if adversary.problem else ()
-    plan = Plan(f"{name} with n = {adversary.n:,}", problems, game.facts, [], symmetry.blocks)
+    adversary: Adversary, budget: int, game: Game, forest: list[States], found: _Found
+) -> tuple[SolvedStrategy, list[Fraction]]:
+    """The mixture as trees, and its error on each class of cases when they are run."""
+    name = type(adversary).__name__
+    symmetry = found.symmetry
+    answers = {answer for root in game.roots for answer in root.choices}
+    solved = SolvedStrategy(
+        made_for=f"{name} with n = {adversary.n:,}",
+        problems=(adversary.problem,) if adversary.problem else (),
+        facts=game.facts,
+        mixture=[],
+        blocks=symmetry.blocks,
+        answers_in_words={answer: adversary._describe_answer(answer) for answer in answers},
+    )
     errors = [Fraction(0)] * len(symmetry.classes)
-    for chance, policies in mixture:
-        trees = {s.root.start: tree_of(s, p) for s, p in zip(forest, policies, strict=True)}
-        plan.mixture.append((chance, trees))
-        # They are played under one relabelling, which moves their mistakes only within a class.
-        wrong = _play_every_case(adversary, budget, plan, trees)
+    for chance, policies in found.mixture:
+        trees = {
+            states.root.start: tree_of(states, policy)
+            for states, policy in zip(forest, policies, strict=True)
+        }
+        solved.mixture.append((chance, trees))
+        # They are run under one relabelling, which moves their mistakes only within a class.
+        wrong = _wrong_when_run(adversary, budget, solved, trees)
         shares = symmetry.shares(wrong) if len(wrong) == len(game.cases) else []
         if shares != symmetry.shares(wrong_cases(game, forest, policies)):
             raise InputError(
-                f"the strategy fared differently when played on {name}.cases() afresh. The exact "
-                "solver needs the same cases each time, whose instances and judges do not adapt."
+                f"the strategy fared differently when it was run on {name}.cases() afresh. The "
+                "exact solver needs the same cases each time, whose instances and judges do not "
+                "adapt."
             )
         errors = [error + chance * share for error, share in zip(errors, shares, strict=True)]
-    return plan, errors
+    return solved, errors
 
 
-def _play_every_case(adversary: Adversary, budget: int, plan: Plan, trees: Trees) -> list[bool]:
+def _wrong_when_run(
+    adversary: Adversary, budget: int, solved: SolvedStrategy, trees: Trees
+) -> list[bool]:
     """Which cases these trees get wrong, or nothing if they meet one they were not made for."""
-    alone = replace(plan, mixture=[(Fraction(1), trees)])
+    alone = replace(solved, mixture=[(Fraction(1), trees)])
     simulator = Simulator(adversary, alone.as_strategy(), budget, passes=1)
     try:
         return [not simulator.run_trial(case, SEED).right for _, case in listed_cases(adversary)]

@@ -12,6 +12,7 @@ from lcasim.exact.states import Policy, States
 
 
 def _picks(game: Game, forest: list[States], policies: list[Policy]) -> list[list[int]]:
+    """For each case, the answer of each of its runs."""
     picks = [[0] * len(runs) for runs in game.runs]
     for states, policy in zip(forest, policies, strict=True):
         _record(picks, states, policy)
@@ -25,7 +26,9 @@ def _record(picks: list[list[int]], states: States, policy: Policy) -> None:
 
 def wrong_cases(game: Game, forest: list[States], policies: list[Policy]) -> list[bool]:
     picks = _picks(game, forest, policies)
-    return [tuple(given) not in right for given, right in zip(picks, game.allowed, strict=True)]
+    return [
+        tuple(given) not in right for given, right in zip(picks, game.right_answers, strict=True)
+    ]
 
 
 def loss(weights: Sequence[Any], wrong: Sequence[Any]) -> Any:
@@ -41,7 +44,7 @@ def respond(
 
     def gain(number: int, position: int, pick: int) -> Any:
         given = (*picks[number][:position], pick, *picks[number][position + 1 :])
-        return weights[number] if given in game.allowed[number] else 0
+        return weights[number] if given in game.right_answers[number] else 0
 
     responses = []
     for states in forest:
@@ -55,10 +58,11 @@ def respond(
 def local_optimum(
     game: Game, forest: list[States], weights: Sequence[int], policies: list[Policy] | None = None
 ) -> tuple[int, list[Policy]]:
-    """Policies that no single root can improve on, after the weight of the cases that they lose."""
+    """The weight of the cases that are lost, and policies that no single root can improve on."""
     lost = -1
     while True:
         policies = respond(game, forest, weights, policies)
-        before, lost = lost, loss(weights, wrong_cases(game, forest, policies))
+        before = lost
+        lost = loss(weights, wrong_cases(game, forest, policies))
         if lost in (0, before) or game.has_single_queries:
             return lost, policies

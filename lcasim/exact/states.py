@@ -17,6 +17,7 @@ from typing import Any
 
 from lcasim.exact.game import Call, Game, Root, too_large
 from lcasim.model.adversary import Adversary
+from lcasim.model.errors import InputError
 
 MAX_MOVES = 500_000
 MAX_TERMS = 2_000_000
@@ -32,12 +33,14 @@ class State:
     """Either it has `probes`, each with the states that it leads to, or it has `answers`."""
 
     cases: int
+    #: The probes that the run may still make.
     left: int
     probes: list[tuple[Call, list[int]]] = field(default_factory=list)
     answers: Sequence[int] = ()
 
 
 def members(cases: int) -> Iterator[int]:
+    """The positions of the bits that are set."""
     while cases:
         lowest = cases & -cases
         yield lowest.bit_length() - 1
@@ -50,28 +53,44 @@ class States:
     def __init__(self, game: Game, root: Root) -> None:
         self.root = root
         self.states: list[State] = []
-        self._everything = (1 << len(root.cases)) - 1
+        #: The numbers of the states, each after all those that it leads to.
+        self.upward: list[int] = []
         self._splits = [
             (call, tuple(groups.values()))
             for call, groups in root.replies.items()
             if len(groups) > 1
         ]
+        #: For each answer, the cases in which it is at least as good as any other.
         self._safe = [_safe_cases(game, root, pick) for pick in range(len(root.choices))]
+        #: For one case, all those that give the same reply to every call.
         self._alike: dict[int, int] = {}
 
     def _safe_answer(self, cases: int) -> int | None:
         return next((pick for pick, safe in enumerate(self._safe) if not cases & ~safe), None)
 
     def _is_final(self, cases: int, left: int) -> bool:
+        """Whether the run cannot probe, or can gain nothing by it."""
         if not left or self._safe_answer(cases) is not None:
             return True
-        one = cases & -cases
+        one = cases & -cases  # the lowest bit
         if one not in self._alike:
             sides = (next(part for part in parts if part & one) for _, parts in self._splits)
-            self._alike[one] = reduce(and_, sides, self._everything)
+            self._alike[one] = reduce(and_, sides, self.root.all_cases)
         return not cases & ~self._alike[one]
 
+    def _answers_worth_trying(self, cases: int) -> Sequence[int]:
+        if (safe := self._safe_answer(cases)) is not None:
+            return (safe,)
+        allowed = [pick for pick, where in enumerate(self.root.allowed_in) if not cases & ~where]
+        if not allowed:
+            raise InputError(
+                f"a run for the query {self.root.start[0]} may not be able to tell which answers "
+                "`choices` allows, since cases that look alike to it have none in common"
+            )
+        return allowed
+
     def _informative(self, cases: int, left: int) -> list[_Split]:
+        """The calls worth making: one for each way to split these cases."""
         distinct: dict[frozenset[int], _Split] = {}
         for call, groups in self._splits:
             parts = tuple([part for group in groups if (part := group & cases)])
@@ -82,7 +101,9 @@ class States:
 
     def estimate_moves(self, budget: int) -> int:
         """Follow the commonest replies, supposing that the order of the calls does not matter."""
-        cases, moves, states = self._everything, 0, 1
+        cases = self.root.all_cases
+        states = 1
+        moves = 0
         for depth in range(budget):
             if self._is_final(cases, budget - depth):
                 break
@@ -107,15 +128,14 @@ class States:
                 numbers[cases, left] = numbers[key]
             return numbers[cases, left]
 
-        number_of(self._everything, budget)
+        number_of(self.root.all_cases, budget)
         moves = 0
         for state in self.states:  # the list grows as it is read
             if state.left:
                 for call, parts in self._informative(state.cases, state.left):
                     state.probes.append((call, [number_of(p, state.left - 1) for p in parts]))
             else:
-                safe = self._safe_answer(state.cases)
-                state.answers = range(len(self._safe)) if safe is None else (safe,)
+                state.answers = self._answers_worth_trying(state.cases)
             moves += len(state.probes) + len(state.answers)
             if moves > most_moves:
                 break
@@ -156,10 +176,10 @@ def _safe_cases(game: Game, root: Root, pick: int) -> int:
     """The cases in which changing this run's answer to `pick` never turns right into wrong."""
     safe = 0
     for bit, (number, position) in enumerate(root.cases):
-        allowed = game.allowed[number]
+        allowed = game.right_answers[number]
         if all((*right[:position], pick, *right[position + 1 :]) in allowed for right in allowed):
             safe |= 1 << bit
-    return safe
+    return safe & root.allowed_in[pick]
 
 
 def explore(adversary: Adversary, game: Game, budget: int) -> list[States]:

@@ -12,7 +12,7 @@ from fractions import Fraction
 from functools import cache
 from itertools import combinations_with_replacement, product
 from math import comb, prod
-from typing import Any
+from typing import Any, NamedTuple
 
 from lcasim.exact.game import Game, read_replies
 from lcasim.exact.states import States, members
@@ -43,7 +43,7 @@ class Symmetry:
 
 def find_symmetry(adversary: Adversary, game: Game, budget: int, weights: list[int]) -> Symmetry:
     """The relabellings that keep the cases, and the weight of each."""
-    if sum(map(len, game.runs)) * adversary.n**2 > _MOST_WORK:
+    if sum(map(len, game.runs)) * adversary.n**2 > _MOST_WORK or game.has_hidden_choices:
         return Symmetry.none(game)
     if not budget:
         try:  # no run can probe, but the replies are what tells one instance from another
@@ -53,24 +53,32 @@ def find_symmetry(adversary: Adversary, game: Game, budget: int, weights: list[i
     facts: dict[tuple[Any, ...], int] = {}
     keys = list(zip(_case_keys(game, facts), weights, strict=True))
     counts = Counter(keys)
-    blocks, class_of = [range(1)], {key: [key] for key in counts}
+    blocks = [range(1)]
+    class_of = {key: [key] for key in counts}
     for item in range(1, adversary.n):
         swap = {item - 1: item, item: item - 1}
-        image = [facts.get(_relabelled_fact(fact, swap), -1) for fact in facts]
-        moved = {key: (_mapped(key[0], image), key[1]) for key in counts}
-        if any(counts[moved[key]] != count for key, count in counts.items()):
+        fact_after_swap = [facts.get(_relabelled_fact(fact, swap), -1) for fact in facts]
+        key_after_swap = {
+            (case, weight): (_mapped(case, fact_after_swap), weight) for case, weight in counts
+        }
+        if all(counts[key_after_swap[key]] == count for key, count in counts.items()):
+            blocks[-1] = range(blocks[-1].start, item + 1)
+            for key, other in key_after_swap.items():
+                _unite(class_of, key, other)
+        else:
             blocks.append(range(item, item + 1))
-            continue
-        blocks[-1] = range(blocks[-1].start, item + 1)
-        for key, other in moved.items():
-            small, large = sorted((class_of[key], class_of[other]), key=len)
-            if small is not large:
-                large += small
-                class_of |= dict.fromkeys(small, large)
     classes = defaultdict(list)
     for number, key in enumerate(keys):
-        classes[class_of[key][0]].append(number)
+        representative = class_of[key][0]
+        classes[representative].append(number)
     return Symmetry([block for block in blocks if len(block) > 1], list(classes.values()))
+
+
+def _unite(class_of: dict[Any, list[Any]], one: Any, other: Any) -> None:
+    small, large = sorted((class_of[one], class_of[other]), key=len)
+    if small is not large:
+        large += small
+        class_of |= dict.fromkeys(small, large)
 
 
 _Key = frozenset[frozenset[int]]
@@ -89,13 +97,13 @@ def _case_keys(game: Game, facts: dict[tuple[Any, ...], int]) -> Iterator[_Key]:
     answers = []
     for root in game.roots:
         answers.append([numbered(root.start, "", (), pick) for pick in range(len(root.choices))])
-        seen = [(numbered(root.start, "", (), tuple(root.choices)), (1 << len(root.cases)) - 1)]
+        seen = [(numbered(root.start, "", (), tuple(root.choices)), root.all_cases)]
         for call, groups in root.replies.items():
             seen += [(numbered(root.start, *call, reply), bits) for reply, bits in groups.items()]
         for fact, bits in seen:
             for bit in members(bits):
-                sights[root.cases[bit][0]].append(fact)
-    for sight, runs, allowed in zip(sights, game.runs, game.allowed, strict=True):
+                sights[root.cases[bit].case].append(fact)
+    for sight, runs, allowed in zip(sights, game.runs, game.right_answers, strict=True):
         ways = ([answers[r][pick] for r, pick in zip(runs, way, strict=True)] for way in allowed)
         yield frozenset(map(frozenset, (sight, *ways)))
 
@@ -119,31 +127,47 @@ def branches(forest: list[States], symmetry: Symmetry) -> list[Branch]:
     """
     block = max(symmetry.blocks, key=len, default=range(0))
     class_of = {case: k for k, cases in enumerate(symmetry.classes) for case in cases}
-    # The roots of one kind differ only in the label of the item that is queried.
-    kinds: defaultdict[Any, dict[int, tuple[int, set[int]]]] = defaultdict(dict)
+    kinds = _kinds_of_root(forest, block, class_of)
+    # Fix the defaults of as many kinds as the limit on branches allows.
+    fixed_kinds = []
+    answers_by_kind: list[range] = []
+    for kind in kinds:
+        answers = range(len(forest[kind[block[0]].root].root.choices))
+        types_of_item = prod(map(len, answers_by_kind)) * len(answers)
+        sorted_lists = comb(len(block) + types_of_item - 1, len(block))
+        if sorted_lists <= _MOST_BRANCHES:
+            fixed_kinds.append(kind)
+            answers_by_kind.append(answers)
+
+    found = []
+    for defaults_by_item in combinations_with_replacement(product(*answers_by_kind), len(block)):
+        ruled_out: Branch = []
+        for item, defaults in zip(block, defaults_by_item, strict=True):
+            for kind, answers, default in zip(fixed_kinds, answers_by_kind, defaults, strict=True):
+                root, states = kind[item]
+                others = [answer for answer in answers if answer != default]
+                ruled_out += product([root], states, others)
+        found.append(ruled_out)
+    return found
+
+
+class _Default(NamedTuple):
+    root: int
+    #: Those in which the root gives its default answer.
+    states: set[int]
+
+
+def _kinds_of_root(
+    forest: list[States], block: range, class_of: dict[int, int]
+) -> list[dict[int, _Default]]:
+    """The roots of one kind differ only in which item of the block is queried."""
+    kinds: defaultdict[Any, dict[int, _Default]] = defaultdict(dict)
     for root, states in enumerate(forest):
         item = states.root.start[0]
         if type(item) is int and item in block and (ends := _default_states(states, class_of)):
-            kinds[relabelled_start(states.root.start, {item: -1})][item] = root, ends
-    chosen = []
-    answers: list[range] = []
-    for kind in (kind for kind in kinds.values() if len(kind) == len(block)):
-        options = range(len(forest[kind[block[0]][0]].root.choices))
-        types = prod(len(each) for each in (*answers, options))
-        if comb(len(block) + types - 1, len(block)) <= _MOST_BRANCHES:
-            chosen.append(kind)
-            answers.append(options)
-    return [
-        [
-            (kind[item][0], state, other)
-            for item, defaults in zip(block, listed, strict=True)
-            for kind, options, default in zip(chosen, answers, defaults, strict=True)
-            for state in kind[item][1]
-            for other in options
-            if other != default
-        ]
-        for listed in combinations_with_replacement(product(*answers), len(block))
-    ]
+            start_without_label = relabelled_start(states.root.start, {item: -1})
+            kinds[start_without_label][item] = _Default(root, ends)
+    return [kind for kind in kinds.values() if len(kind) == len(block)]
 
 
 def _default_states(states: States, class_of: dict[int, int]) -> set[int]:
@@ -151,10 +175,11 @@ def _default_states(states: States, class_of: dict[int, int]) -> set[int]:
 
     @cache
     def size(state: int) -> tuple[int, list[int]]:
-        cases = [states.root.cases[bit][0] for bit in members(states.states[state].cases)]
+        cases = [states.root.cases[bit].case for bit in members(states.states[state].cases)]
         return len(cases), sorted(-class_of[case] for case in cases)
 
-    common, rare = {0}, set()
+    common = {0}
+    rare: set[int] = set()
     for number in reversed(states.upward):
         state = states.states[number]
         if number in common and len(state.probes) + len(state.answers) == 1:

@@ -1,7 +1,7 @@
 """Run decision trees through an oracle.
 
 A saved strategy holds a copy of these functions, so that the file stands alone. They may use only
-the names that `writing.py` imports there.
+the names that `saving.py` imports there.
 """
 
 from typing import Any

@@ -167,6 +167,13 @@ class Instance:
         """A few lines that show this instance to someone who replays a trial."""
         return f"{type(self).__name__} with n = {self.n:,}"
 
+    def _in_one_line(self) -> str:
+        return "; ".join(self.describe().splitlines())
+
+    def _contents(self) -> Any:
+        """All that its probes show, as plain values, if that is much shorter than their list."""
+        return None
+
 
 def checked_index(index: Any, n: int) -> int:
     """`index` as an int in range(n). A negative one does not wrap round."""

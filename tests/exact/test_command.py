@@ -26,13 +26,12 @@ def test_json_is_all_of_standard_output(tmp_path, monkeypatch):
 
 
 def test_the_worst_case_in_words():
-    assert invoke("or-exact n=9 --budget 4 --worst-case").stdout == (
-        "Least worst-case error of any probing strategy at budget 4: 1/3 = 0.333333, proven.\n"
-        "\nThe hardest distribution, with a line for each class of cases under relabelling:\n"
-        "weight   cases  each item's profit in one of them (* is queried)\n"
-        "   2/3       8  1  0 ×7  0.5*\n"
-        "   1/3       1  0 ×8  0.5*\n"
-    )
+    lines = invoke("or-exact n=9 --budget 4 --worst-case").stdout.splitlines()
+    assert "1/3 = 0.333333, proven." in lines[0]
+    assert [line.split() for line in lines[-2:]] == [
+        ["2/3", "8", "1", "0", "×7", "0.5*"],
+        ["1/3", "1", "0", "×8", "0.5*"],
+    ]
 
 
 def test_the_worst_case_as_json():

@@ -48,7 +48,7 @@ class ChosenSeed(TrialSeed):
 def test_over_every_seed_the_mixture_meets_the_hardest_distribution(adversary):
     best = best_strategy(adversary, 1, worst_case=True)
     orders, seeds, below = list(permutations(range(adversary.n))), [], 0
-    for chance, _ in best._plan.mixture:
+    for chance, _ in best._solved.mixture:
         seeds += [(chance / len(orders), ChosenSeed(below + chance / 2, each)) for each in orders]
         below += chance
     simulator = Simulator(adversary, best.strategy, 1)

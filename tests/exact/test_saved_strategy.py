@@ -70,6 +70,6 @@ def test_trees_read_as_text():
     assert best_strategy(OrExact(2), 1).trees().splitlines() == [
         "query 1, n = 2, capacity = 1, item = Item(index=1, profit=0.5, weight=1.0)",
         "  probe(0)",
-        "    if Item(index=0, profit=0.0, weight=1.0): answer True",
-        "    if Item(index=0, profit=1.0, weight=1.0): answer False",
+        "    if Item(index=0, profit=0.0, weight=1.0): answer yes",
+        "    if Item(index=0, profit=1.0, weight=1.0): answer no",
     ]

@@ -1,18 +1,18 @@
-"""Write decision trees as text to read, and as a Python file to run."""
+"""Write a solved strategy, and its hardest distribution, as a Python file that stands alone."""
 
 import inspect
-import os
 from ast import literal_eval
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from contextlib import suppress
 from math import isinf
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from lcasim.exact import walk
-from lcasim.exact.hardest import Distribution
-from lcasim.exact.trees import Plan, Tree
+from lcasim.exact.distribution import Distribution
+from lcasim.exact.trees import SolvedStrategy
 from lcasim.model.errors import InputError
+from lcasim.model.paths import relative_if_possible
 
 _COPIED: tuple[Any, ...] = (
     walk.follow,
@@ -34,17 +34,17 @@ from typing import Any
 
 from lcasim import CannotRun, strategy
 
-MADE_FOR = {plan.made_for!r}
-FACTS = {plan.facts!r}
-PROBES = {plan.probes}
+MADE_FOR = {solved.made_for!r}
+FACTS = {solved.facts!r}
+PROBES = {solved.probes}
 # The shared seed shuffles the labels in each block, and picks one set of trees by these chances.
-BLOCKS = {plan.blocks!r}
+BLOCKS = {solved.blocks!r}
 MIXTURE = [
 {mixture}
 ]
 
 
-@strategy(problems={plan.problems!r})
+@strategy(problems={solved.problems!r})
 def best(oracle: Any, query: Any) -> Any:
     """The decision trees found by the exact solver."""
     return follow(oracle, query, MADE_FOR, FACTS, PROBES, MIXTURE, BLOCKS)
@@ -94,43 +94,20 @@ def require_replaceable(path: Path) -> None:
             raise InputError(f"{path} exists, and is not a saved strategy. Choose another name.")
 
 
-def _tree_lines(tree: Tree) -> Iterator[str]:
-    pending = [(0, 1, "")]
-    while pending:
-        number, depth, label = pending.pop()
-        step = tree[number]
-        if len(step) == 2:
-            yield f"{'  ' * depth}{label}answer {step[1]!r}"
-            continue
-        method, arguments, onward = step
-        yield f"{'  ' * depth}{label}{method}({', '.join(map(repr, arguments))})"
-        pending += [(to, depth + 1, f"if {reply}: ") for reply, to in reversed(onward.items())]
-
-
-def as_text(plan: Plan) -> str:
-    blocks = [
-        f"The shared seed shuffles the labels {block[0]} to {block[-1]}." for block in plan.blocks
-    ]
-    for chance, trees in plan.mixture:
-        if len(plan.mixture) > 1:
-            blocks.append(f"With probability {chance}:")
-        for (query, *facts), tree in trees.items():
-            known = "".join(f", {k} = {v}" for k, v in zip(plan.facts, facts, strict=True))
-            blocks.append("\n".join([f"query {query}{known}", *_tree_lines(tree)]))
-    return "\n\n".join(blocks)
-
-
 def _literal(value: Any) -> str:
     if isinstance(value, dict):
         return "{" + ", ".join(f"{_literal(key)}: {to}" for key, to in value.items()) + "}"
     if isinstance(value, tuple):
-        return "(" + ", ".join(map(_literal, value)) + "," * (len(value) == 1) + ")"
-    return f"float('{value}')" if isinstance(value, float) and isinf(value) else repr(value)
+        parts = ", ".join(map(_literal, value))
+        return f"({parts},)" if len(value) == 1 else f"({parts})"
+    if isinstance(value, float) and isinf(value):
+        return f"float('{value}')"
+    return repr(value)
 
 
-def as_python(plan: Plan, summary: str) -> str:
+def as_python(solved: SolvedStrategy, summary: str) -> str:
     lines = []
-    for chance, trees in plan.mixture:
+    for chance, trees in solved.mixture:
         lines.append(f"    ({str(chance).replace('/', ' / ')}, {{")
         for start, tree in trees.items():
             lines.append(f"        {_literal(start)}: {{")
@@ -138,7 +115,7 @@ def as_python(plan: Plan, summary: str) -> str:
             lines.append("        },")
         lines.append("    }),")
     return _FILE.format(
-        plan=plan,
+        solved=solved,
         summary="\n".join(f"# {line}" for line in summary.splitlines()),
         mixture="\n".join(lines),
         functions="\n\n".join(inspect.getsource(function) for function in _COPIED),
@@ -154,7 +131,7 @@ def hardest_as_python(hardest: Distribution, origin: Origin | None, folder: Path
         if origin:
             name, params = literal_eval(repr((origin.name, dict(origin.params))))
             return _HARDEST.format(
-                folder=os.path.relpath(origin.folder.resolve(), folder.resolve()),
+                folder=relative_if_possible(origin.folder.resolve(), folder.resolve()),
                 name=name,
                 params=params,
                 classes="\n".join(lines),

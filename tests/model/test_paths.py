@@ -4,7 +4,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from lcasim.plugins import paths
+from lcasim.model import paths
 
 
 @pytest.mark.parametrize(
