@@ -15,8 +15,9 @@ def check(
         list[str] | None,
         typer.Argument(
             metavar="[KEY=VALUE]...",
-            help="Parameters of the adversary or the strategy. Where both have one of that name, "
-            "write the strategy's as strategy.KEY=VALUE.",
+            help="Parameters of the adversary or the strategy, and the switches far_probes and "
+            "independence. Where both have a parameter of one name, write the strategy's as "
+            "strategy.KEY=VALUE.",
         ),
     ] = None,
     budget: Annotated[
@@ -28,7 +29,7 @@ def check(
     ] = None,
     seed: Annotated[int, typer.Option(metavar="S")] = 0,
 ) -> None:
-    """Test whether a strategy is a lawful LCA."""
+    """Test whether a strategy is a valid (stateless) LCA."""
     from lcasim.diagnose.check import check_strategy
 
     report = check_strategy(strategy, adversary, key_values(params), budget, trials, seed)

@@ -29,12 +29,14 @@ def list_names(
     from lcasim.model.registry import registered
     from lcasim.plugins.finder import Finder
 
-    finder, configs = Finder(Path.cwd()), bundled_configs()
+    finder = Finder(Path.cwd())
+    configs = bundled_configs()
     if name is None:
         for kind, heading in _HEADINGS.items():
             _say_list(heading, {key: _summary(finder, kind, key) for key in registered(kind)})
         _say_list("Configs", {key: _config_title(path) for key, path in configs.items()})
-        return say("For more on one of them: lcasim list NAME")
+        say("For more on one of them: lcasim list NAME")
+        return
     kinds = [kind for kind in _HEADINGS if name in registered(kind)]
     if ":" in name:
         kinds = [_kind_of(finder.find("strategy", name).target)]
@@ -53,8 +55,8 @@ def _say_list(heading: str, entries: dict[str, str]) -> None:
     say(heading)
     indent = 4 + max(map(len, entries), default=0)
     for name, text in entries.items():
-        start, rest = f"  {name}".ljust(indent), " " * indent
-        say(textwrap.fill(start + text, terminal_width(), subsequent_indent=rest))
+        entry = f"  {name}".ljust(indent) + text
+        say(textwrap.fill(entry, terminal_width(), subsequent_indent=" " * indent))
     say()
 
 
@@ -92,7 +94,8 @@ def _details(plugin: "Plugin") -> str:
         traits = traits_of(plugin.target)
         lines.append(f"Access: {', '.join(sorted(traits.access)) or 'none'}")
         lines.append(f"Problems: {', '.join(sorted(traits.problems)) or 'any'}")
-        lines += ["It is a planner: it sees no query, and returns a rule."] * traits.is_planner
+        if traits.is_planner:
+            lines.append("It is a planner: it sees no query, and returns a rule.")
     elif getattr(plugin.target, "whole", False):
         lines.append("It judges whole solutions.")
     parameters = plugin.parameters
@@ -101,7 +104,9 @@ def _details(plugin: "Plugin") -> str:
         default = parameter.default
         given = " (required)" if default is parameter.empty else f" = {default!r}"
         lines.append(f"  {key}{given}{_type_of(parameter.annotation)}")
-    return "\n".join(lines + ["  Other parameters are passed on."] * parameters.takes_any)
+    if parameters.takes_any:
+        lines.append("  Other parameters are passed on.")
+    return "\n".join(lines)
 
 
 def _type_of(annotation: Any) -> str:

@@ -19,7 +19,7 @@ Then compare it with a built-in, in results/report.html, and see why a trial err
     lcasim run experiment.toml --out results
     lcasim replay results
 
-strategy.py has a randomised strategy. To test that it is a lawful LCA:
+strategy.py has a randomised strategy. To test that it is a valid (stateless) LCA:
 
     lcasim check strategy.py:look_ahead --adversary random-pair n=101"""
 
@@ -31,7 +31,8 @@ def new(folder: Annotated[Path, typer.Argument(metavar="DIR", help="It need not 
     """
     starter = Path(__file__).with_name("starter")
     try:
-        if taken := [name for name in _FILES if (folder / name).exists()]:
+        taken = [name for name in _FILES if (folder / name).exists()]
+        if taken:
             raise InputError(f"{folder} already has {', '.join(taken)}, so nothing was written")
         folder.mkdir(parents=True, exist_ok=True)
         for name in _FILES:
@@ -39,6 +40,9 @@ def new(folder: Annotated[Path, typer.Argument(metavar="DIR", help="It need not 
                 file.write((starter / f"{name}.txt").read_bytes())
     except OSError as error:
         raise InputError(f"cannot write {error.filename or folder}: {error.strerror}") from None
-    is_here = folder.samefile(".")
-    say(f"Wrote {', '.join(_FILES)} {'here' if is_here else f'in {folder}'}. Next:\n")
-    say(_NEXT if is_here else f"    cd {shlex.quote(str(folder))}\n{_NEXT}")
+    if folder.samefile("."):
+        say(f"Wrote {', '.join(_FILES)} here. Next:\n")
+    else:
+        say(f"Wrote {', '.join(_FILES)} in {folder}. Next:\n")
+        say(f"    cd {shlex.quote(str(folder))}")
+    say(_NEXT)

@@ -1,1 +1,1 @@
-"""Look closely at a strategy: is it a lawful LCA, and what did it do in one trial?"""
+"""Look closely at a strategy: is it a valid LCA, and what did it do in one trial?"""
