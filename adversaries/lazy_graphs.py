@@ -10,7 +10,10 @@ from adversaries._lazy import REJECTION_UP_TO, LazyRegular, require_revealable
 from adversaries.ordinary_graphs import FRESH_GRAPHS, Problem
 
 _MAX_DEGREE = 1000
-_MAX_STUBS = 10**19  # one is drawn from 64 bits
+#: The most ends of edges, n·d, since one is drawn from 64 bits.
+_MAX_STUBS = 10**19
+#: This many entries in lists of neighbours take about as much memory as one revealed vertex.
+_NEIGHBORS_PER_VERTEX_OF_MEMORY = 8
 
 
 def _refuse_two_coloring(adversary: lcasim.WholeGraph) -> None:
@@ -58,29 +61,35 @@ class LazyGnp(lcasim.GraphInstance):
         self._rng = rng
         # By Bernstein's inequality, a vertex has more neighbours with probability below 10^−13.
         self.max_degree = min(n - 1, ceil(n * p + 8 * sqrt(n * p) + 20))
-        # Of a Poisson number of uniform throws, each vertex gets some with chance p, independently.
-        self._throws = -n * log1p(-p)
-        self._lists: dict[int, list[int]] = {}
-        self._complete: set[int] = set()
-
-    def _read(self, v: int) -> list[int]:
-        mine = self._lists.setdefault(v, [])
-        if v not in self._complete:
-            self._complete.add(v)
-            require_revealable(len(self._lists) + len(self._complete) * int(self._throws) // 8)
-            hit = self._rng.integers(self.n, size=self._rng.poisson(self._throws))
-            for w in set(hit.tolist()) - self._complete:
-                mine.append(w)
-                self._lists.setdefault(w, []).append(v)
-            mine.sort()  # or the order would tell what earlier runs have read
-        return mine
+        # Throw a Poisson number of balls, with this mean, at uniform vertices. Then each vertex is
+        # hit with probability p, independently of the others.
+        self._mean_throws = -n * log1p(-p)
+        #: The edges known so far. The list of a vertex that has been read is complete.
+        self._neighbors: dict[int, list[int]] = {}
+        self._read: set[int] = set()
 
     def degree(self, v: int) -> int:
-        return len(self._read(v))
+        return len(self._all_neighbors(v))
 
     def neighbor(self, v: int, i: int) -> int | None:
-        mine = self._read(v)
-        return mine[i] if i < len(mine) else None
+        neighbors = self._all_neighbors(v)
+        return neighbors[i] if i < len(neighbors) else None
+
+    def _all_neighbors(self, v: int) -> list[int]:
+        if v not in self._read:
+            self._toss_coins_of(v)
+        return self._neighbors[v]
+
+    def _toss_coins_of(self, v: int) -> None:
+        neighbors = self._neighbors.setdefault(v, [])
+        self._read.add(v)
+        entries = len(self._read) * int(self._mean_throws)
+        require_revealable(len(self._neighbors) + entries // _NEIGHBORS_PER_VERTEX_OF_MEMORY)
+        hit = self._rng.integers(self.n, size=self._rng.poisson(self._mean_throws))
+        for w in set(hit.tolist()) - self._read:  # a vertex that was read has tossed this coin
+            neighbors.append(w)
+            self._neighbors.setdefault(w, []).append(v)
+        neighbors.sort()  # or their order would show what earlier runs have read
 
 
 class RandomGnp(lcasim.WholeGraph):

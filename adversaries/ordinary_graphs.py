@@ -19,7 +19,7 @@ class RandomGraph(lcasim.WholeGraph):
 
     `generator` is the function's name, with "bipartite." before those of that module. Other
     parameters go to it. A number as `instance_seed` fixes the graph, and "trial" draws a fresh one
-    for each trial. With `spot_check`, a trial asks only one vertex and its neighbours.
+    for each trial. With `spot_check`, a trial asks only one query and those near it.
     """
 
     def __init__(
@@ -38,8 +38,10 @@ class RandomGraph(lcasim.WholeGraph):
         self._seed = seed
         self._is_fresh = instance_seed == "trial" and call.is_random
         self.note = FRESH_GRAPHS if self._is_fresh else _ONE_GRAPH
-        # The graph waits for a trial, unless only making it tells its n or shows an odd cycle.
-        if call.vertices and (problem != "two-coloring" or call.is_bipartite):
+        # Where its n is known, the graph is not made until a trial needs it, so that a sweep whose
+        # rows are stored makes none. An odd cycle under two-coloring is refused with the config.
+        may_be_refused = problem == "two-coloring" and not call.is_bipartite
+        if call.vertices and not may_be_refused:
             self.n = call.vertices
             super().__init__(None, problem, spot_check)
         else:
@@ -47,15 +49,15 @@ class RandomGraph(lcasim.WholeGraph):
 
     @cached_property
     def graph(self) -> lcasim.Graph:
-        return self._made(self._seed)
+        return self._generated(self._seed)
 
     def draw_graph(self, rng: Generator) -> lcasim.Graph:
-        return self._made(int(rng.integers(2**32))) if self._is_fresh else self.graph
+        return self._generated(int(rng.integers(2**32))) if self._is_fresh else self.graph
 
     def fingerprint(self) -> str:
         return f"{self._generate.name} {self._seed}"  # a sweep adds the version of NetworkX
 
-    def _made(self, seed: int) -> lcasim.Graph:
+    def _generated(self, seed: int) -> lcasim.Graph:
         import networkx as nx
 
         try:
@@ -67,8 +69,9 @@ class RandomGraph(lcasim.WholeGraph):
                 f"the generator gave graphs of {self.n:,} and of {len(made):,} vertices, and a "
                 "row has one n. Give instance_seed a list of numbers."
             )
-        # The constructor has told what is dropped, and each trial would tell it again.
-        made = made if type(made) is nx.Graph else nx.Graph(made)
+        # Make it simple here, or every trial would repeat the constructor's warning about that.
+        if type(made) is not nx.Graph:
+            made = nx.Graph(made)
         made.remove_edges_from(list(nx.selfloop_edges(made)))
         return lcasim.Graph(made)
 
@@ -77,7 +80,7 @@ class GraphFile(lcasim.WholeGraph):
     """The graph in a file, in any of the formats of docs/files.md.
 
     `format` is as for `lcasim.read_graph`, and is detected if it is not given. With `spot_check`,
-    a trial asks only one vertex and its neighbours.
+    a trial asks only one query and those near it.
     """
 
     def __init__(

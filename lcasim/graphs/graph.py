@@ -15,8 +15,10 @@ from lcasim.graphs.oracle import GraphInstance
 from lcasim.model.errors import CannotRun, InputError
 from lcasim.model.limits import MAX_DENSE_N
 
-_LARGEST_COPIED = 2_000_000  # vertices of a lazy graph, which keeps each in Python's own objects
-_SHOWN = 12  # vertices, and neighbours of each, that `describe` lists
+#: The most vertices of a lazy graph that is read in full. It takes a few hundred bytes for each.
+_LARGEST_COPIED = 2_000_000
+#: How many vertices `describe` lists, and how many neighbours of each.
+_SHOWN = 12
 # What a terminal would obey or could not print: controls, changes of direction, and surrogates.
 _NOT_TEXT = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
 
@@ -92,11 +94,13 @@ class Graph(GraphInstance):
         tails, heads = tails[proper], heads[proper]
         # Each edge gives an arc in each direction, coded as one number so that they sort together.
         arcs = np.sort(np.concatenate([tails * n + heads, heads * n + tails]))
-        arcs = arcs[np.diff(arcs, prepend=-1) > 0]
+        is_first_of_its_kind = np.diff(arcs, prepend=-1) > 0
+        arcs = arcs[is_first_of_its_kind]
         starts = np.searchsorted(arcs, np.arange(n + 1) * n)
         self._hold(starts, arcs % n, labels)
 
     def _hold(self, starts: Any, targets: Any, labels: Sequence[Any] | NDArray[Any]) -> None:
+        """The neighbours of v are `targets[starts[v] : starts[v + 1]]`."""
         # A memoryview gives plain ints, in under half the time that indexing an array takes.
         self._starts = np.ascontiguousarray(starts, np.int64).data
         self._targets = np.ascontiguousarray(targets, np.int32).data
@@ -105,18 +109,21 @@ class Graph(GraphInstance):
         self.labels = labels
 
     def __getstate__(self) -> tuple[Any, ...]:
-        """A memoryview cannot be pickled. All that a subclass adds goes along."""
+        """The adjacency arrays, as a memoryview cannot be pickled, and all other attributes."""
         state: Any = super().__getstate__()
         attributes, slots = state if type(state) is tuple else (state, {})
-        views = [np.asarray(slots.pop(name)) for name in ("_starts", "_targets") if name in slots]
-        return views, (attributes or {}) | slots
+        arrays = []
+        if "_starts" in slots:
+            arrays = [np.asarray(slots.pop("_starts")), np.asarray(slots.pop("_targets"))]
+        return arrays, (attributes or {}) | slots
 
     def __setstate__(self, state: tuple[Any, ...]) -> None:
         if len(state) == 3:  # a pickle from an earlier release
             state = state[:2], {"labels": state[2]}
-        views, attributes = state
-        if views:  # a subclass may keep its edges in a way of its own
-            self._hold(views[0], views[1], ())
+        arrays, attributes = state
+        if arrays:  # a subclass may keep its edges in a way of its own
+            starts, targets = arrays
+            self._hold(starts, targets, labels=())
         for name, value in attributes.items():
             object.__setattr__(self, name, value)
 
@@ -178,15 +185,20 @@ class Graph(GraphInstance):
             f"A graph with {self.n:,} vertices and {self.edges:,} edges. "
             f"Degrees run from {degrees.min():,} to {degrees.max():,}."
         ]
-        for v in range(min(self.n, _SHOWN)):
-            shown = [self.name_of(self.neighbor(v, i)) for i in range(min(self.degree(v), _SHOWN))]
-            more = ", ..." if self.degree(v) > _SHOWN else ""
-            name = self.name_of(v)
-            number = "" if name == str(v) else f" (number {v} to the oracle)"
-            lines.append(f"  {name}{number}: {', '.join(shown) or 'no neighbours'}{more}")
+        lines += [f"  {self._describe_vertex(v)}" for v in range(min(self.n, _SHOWN))]
         if self.n > _SHOWN:
             lines.append("  ...")
         return "\n".join(lines)
+
+    def _describe_vertex(self, v: int) -> str:
+        name = self.name_of(v)
+        if name != str(v):
+            name += f" (number {v} to the oracle)"
+        degree = self.degree(v)
+        neighbors = [self.name_of(self.neighbor(v, i)) for i in range(min(degree, _SHOWN))]
+        if degree > _SHOWN:
+            neighbors.append("...")
+        return f"{name}: {', '.join(neighbors) or 'no neighbours'}"
 
     def __repr__(self) -> str:
         return f"<Graph with {self.n:,} vertices and {self.edges:,} edges>"

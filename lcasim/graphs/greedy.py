@@ -89,7 +89,7 @@ def _lower_neighbors(oracle: GraphOracle, v: int, rank: float, caller: int | Non
     return lower
 
 
-@strategy(problems={"matching"})
+@strategy(problems={"matching", "max-matching"})
 def greedy_matching(oracle: GraphOracle, query: int) -> int | None:
     """Random greedy: an edge is in the matching unless a touching edge of lower rank is.
 

@@ -43,20 +43,29 @@ class ProblemJudge:
         else:
             reason = f"{member(problem, 'check_whole')} returned {ruling}"
             verdict = Verdict(ruling, reason, feasible=ruling)
-        totals = {"value": verdict.value, "opt_low": verdict.opt_low, "opt_high": verdict.opt_high}
-        if verdict.value is None and self._has_value:
+        return self._rated(verdict, graph, solution)
+
+    def _rated(self, verdict: Verdict, graph: Graph, solution: Solution) -> Verdict:
+        """Fill in the value and OPT, unless `check_whole` gave them, and divide them by n."""
+        problem = self._problem
+
+        def per_vertex(total: Any) -> Any:
+            if total is None:
+                return None
+            total = as_number(problem, "check_whole", total)
+            return total / graph.n if isinstance(total, float) else Fraction(total, graph.n)
+
+        value = verdict.value
+        if value is None and self._has_value:
             parts = (problem.value(graph, query, solution) for query in solution)
-            totals["value"] = sum(as_number(problem, "value", part) for part in parts)
-        if verdict.opt_low is None and totals["value"] is not None:
-            totals["opt_low"], totals["opt_high"] = self._optimum(graph) or (None, None)
-        per_vertex: dict[str, Any] = {
-            name: _divided(as_number(problem, "check_whole", total), graph.n)
-            for name, total in totals.items()
-            if total is not None
-        }
-        if "value" in per_vertex and "opt_low" not in per_vertex:  # no ratio needs it exact
-            per_vertex["value"] = float(per_vertex["value"])
-        return replace(verdict, **per_vertex)
+            value = sum(as_number(problem, "value", part) for part in parts)
+        low, high = verdict.opt_low, verdict.opt_high
+        if low is None and value is not None:
+            low, high = self._optimum(graph) or (None, None)
+        value = per_vertex(value)
+        if value is not None and low is None:  # it need be exact only for a ratio
+            value = float(value)
+        return replace(verdict, value=value, opt_low=per_vertex(low), opt_high=per_vertex(high))
 
     def _optimum(self, graph: Graph) -> tuple[Number, Number] | None:
         if self._has_optimum and graph is not self._last_graph:
@@ -81,7 +90,3 @@ class ProblemJudge:
             return _PASSED[value]
         value = as_number(problem, "value", value) * queries_per_vertex
         return replace(verdict, feasible=True, value=value)
-
-
-def _divided(total: Number, n: int) -> Number:
-    return total / n if isinstance(total, float) else Fraction(total, n)

@@ -17,7 +17,9 @@ from lcasim.model.errors import InputError, UnlawfulAnswer
 
 Number = int | float | Fraction
 HOLDS = Verdict(True, "the condition holds")
+_METHODS = ("check", "choices", "value", "optimum", "check_whole", "admits", "describe_answer")
 _CHOICES_SHOWN = 8
+_MOST_CHOICES_LISTED = 1_000_000  # an iterator may never end
 
 
 def member(problem: Any, name: str) -> str:
@@ -25,7 +27,10 @@ def member(problem: Any, name: str) -> str:
 
 
 def require_settings(problem: Any) -> None:
-    """The three attributes must make sense."""
+    """The three attributes must make sense, and the methods must be methods."""
+    for name in _METHODS:
+        if not callable(getattr(problem, name)):
+            raise _wrong_setting(problem, name, "a method")
     if problem.queries not in ("vertices", "edges"):
         raise _wrong_setting(problem, "queries", '"vertices" or "edges"')
     radius = problem.radius
@@ -33,6 +38,14 @@ def require_settings(problem: Any) -> None:
         raise _wrong_setting(problem, "radius", "a whole number, 0 or more")
     if not isinstance(problem.minimize, (bool, np.bool_)):
         raise _wrong_setting(problem, "minimize", "True or False")
+
+
+def require_local_condition(problem: Any) -> None:
+    if not problem._has_own("check"):
+        raise InputError(
+            f"a spot check needs a local condition, and {member(problem, 'check')} is not written. "
+            "Judge whole solutions, with spot_check = false."
+        )
 
 
 def _wrong_setting(problem: Any, name: str, wanted: str) -> InputError:
@@ -115,11 +128,15 @@ def allowed_answers(problem: Any, graph: Any, query: Any) -> Sequence[Any] | Non
     returned = problem.choices(graph, query)
     if returned is None or isinstance(returned, (range, tuple, list)):
         return returned
+    if isinstance(returned, np.ndarray):
+        return list(returned.tolist())
     if isinstance(returned, Iterable):
-        return returned.tolist() if isinstance(returned, np.ndarray) else list(returned)
+        listed = list(islice(returned, _MOST_CHOICES_LISTED + 1))
+        if len(listed) <= _MOST_CHOICES_LISTED:
+            return listed
     raise InputError(
         f"{member(problem, 'choices')} returned {reprlib.repr(returned)}, but must return the "
-        "answers that are allowed, or None for any"
+        "answers that are allowed, as a list or a range, or None for any"
     )
 
 
@@ -131,17 +148,15 @@ def chosen_answer(problem: Any, graph: GraphInstance, query: Any, answer: Any) -
     if choices is None:
         if _is_hashable(answer):
             return answer
-        wanted = "any hashable value, such as a tuple"
-    else:
-        if isinstance(choices, range):  # which would compare anything but an int with each member
-            if isinstance(answer, int) and answer in choices:
-                return int(answer)
-        elif not isinstance(answer, np.ndarray):
-            for choice in choices:
-                if choice == answer:
-                    return choice
-        wanted = _listing(choices)
-    raise outside_choices(problem, graph, query, answer, wanted)
+        raise outside_choices(problem, graph, query, answer, "a hashable value, such as a tuple")
+    if isinstance(choices, range):  # which would compare anything but an int with each member
+        if isinstance(answer, int) and answer in choices:
+            return int(answer)
+    elif not isinstance(answer, np.ndarray):
+        for choice in choices:
+            if choice == answer:
+                return choice
+    raise outside_choices(problem, graph, query, answer, _listing(choices))
 
 
 def outside_choices(

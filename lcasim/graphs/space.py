@@ -185,6 +185,12 @@ class GraphSpace(SearchSpace):
     def adversary(self, candidate: Candidate) -> WholeGraph:
         return WholeGraph(graph_of(candidate), self.problem)
 
+    def _adversary_to_search(self, candidate: Candidate) -> WholeGraph:
+        """It says only right or wrong, so that a slow `optimum` does not slow the search."""
+        adversary = self.adversary(candidate)
+        adversary._rates_solutions = False
+        return adversary
+
     def describe(self, candidate: Candidate) -> str:
         if is_oriented(candidate):
             return describing.oriented_cycles_in_words(edges_of(candidate))

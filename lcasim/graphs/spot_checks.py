@@ -14,23 +14,53 @@ from lcasim.graphs.rulings import member
 from lcasim.model.errors import CannotRun
 
 MAX_SPOT_CHECK_QUERIES = 100_000
+#: A neighbourhood that is refused is counted up to this size, which takes about a second.
+_MOST_QUERIES_COUNTED = 1_000_000
 _MAX_TRIES_FOR_AN_EDGE = 100_000
 
 
 def queries_around(graph: GraphInstance, query: Any, problem: GraphProblem) -> list[Any]:
-    """The query, and then all within the problem's radius of it."""
-    if problem.radius == 1 and problem.queries == "vertices":  # no larger than the graph's own list
+    """The query, and then all within the problem's radius of it.
+
+    In a stored graph a vertex and its neighbours may pass the limit, as a real network's hub can.
+    """
+    is_vertex_and_neighbors = problem.radius == 1 and problem.queries == "vertices"
+    if is_vertex_and_neighbors and (
+        isinstance(graph, Graph) or graph.degree(query) < MAX_SPOT_CHECK_QUERIES
+    ):
         return [query, *graph.list_neighbors(query)]
     within = queries_within(graph, query, problem.radius)
     queries = [query, *islice(within, MAX_SPOT_CHECK_QUERIES)]
-    if len(queries) > MAX_SPOT_CHECK_QUERIES:
-        raise CannotRun(
-            f"a spot check would ask more than {MAX_SPOT_CHECK_QUERIES:,} queries, which is the "
-            f"limit: there are at least {len(queries):,} {problem.queries} within distance "
-            f"{problem.radius:,} of {graph.name_of(query)}. Lower {member(problem, 'radius')} or "
-            "the degree, or judge whole solutions."
-        )
-    return queries
+    if len(queries) <= MAX_SPOT_CHECK_QUERIES:
+        return queries
+    if isinstance(graph, Graph):
+        count = len(queries) + sum(1 for _ in islice(within, _MOST_QUERIES_COUNTED - len(queries)))
+        size = f"{count:,}" if count < _MOST_QUERIES_COUNTED else f"at least {count:,}"
+    else:
+        size = _estimated_size(graph, query, problem)
+    raise CannotRun(
+        f"a spot check may ask at most {MAX_SPOT_CHECK_QUERIES:,} queries, and the number of "
+        f"{problem.queries} within distance {problem.radius:,} of {graph.name_of(query)} is "
+        f"{size}. Lower {member(problem, 'radius')} or the degree, or judge whole solutions."
+    )
+
+
+def _estimated_size(graph: GraphInstance, query: Any, problem: GraphProblem) -> str:
+    """A lazy graph is too slow to read further, so take it for a tree with the query's degree."""
+    is_edge = problem.queries == "edges"
+    degree = graph.degree(query[0] if is_edge else query)
+    in_whole_graph = graph.n * degree // 2 if is_edge else graph.n
+    first_layer = 2 * (degree - 1) if is_edge else degree
+    if degree <= 2:
+        size = 1 + first_layer * int(problem.radius)
+    else:
+        layers = min(problem.radius, in_whole_graph.bit_length())  # each at least doubles
+        size = 1 + sum(first_layer * (degree - 1) ** layer for layer in range(layers))
+    size = min(size, in_whole_graph)
+    least = f"at least {MAX_SPOT_CHECK_QUERIES + 1:,}"
+    if size <= MAX_SPOT_CHECK_QUERIES:
+        return least
+    return f"{least}, and about {size:,} if every degree is {degree:,}"
 
 
 def uniform_below(n: int, rng: Generator) -> int:
@@ -47,6 +77,10 @@ def uniform_edge(graph: GraphInstance, rng: Generator) -> tuple[Edge, Fraction]:
     if isinstance(graph, Graph) and type(graph).neighbor is Graph.neighbor:
         ends = graph._ends_of_arc(uniform_below(2 * graph.edges, rng))
         return edge(*ends), Fraction(graph.edges, graph.n)
+    return _uniform_edge_by_rejection(graph, rng)
+
+
+def _uniform_edge_by_rejection(graph: GraphInstance, rng: Generator) -> tuple[Edge, Fraction]:
     typical_degree = graph.degree(uniform_below(graph.n, rng))
     most = typical_degree if graph.max_degree is None else graph.max_degree
     # Every vertex has `most` slots, of which the first deg(v) hold an edge. Try uniform slots.

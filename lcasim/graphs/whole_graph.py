@@ -8,7 +8,7 @@ from typing import Any
 
 from numpy.random import Generator
 
-from lcasim.graphs import rulings
+from lcasim.graphs import lookup, rulings
 from lcasim.graphs.graph import Graph, stored_copy
 from lcasim.graphs.judge import ProblemJudge
 from lcasim.graphs.neighborhoods import Edge
@@ -17,13 +17,13 @@ from lcasim.graphs.problem import GraphProblem
 from lcasim.graphs.spot_checks import queries_around, uniform_below, uniform_edge
 from lcasim.model.adversary import Adversary, Case, SpotCheck, Verdict
 from lcasim.model.cases import refuse_to_list
-from lcasim.model.errors import CannotRun, InputError, UnlawfulAnswer, did_you_mean
+from lcasim.model.errors import CannotRun, InputError, UnlawfulAnswer
 from lcasim.model.randomness import stream, was_used
-from lcasim.model.registry import registered
 
 #: A lazy graph up to this size is read in full once, to see whether the problem admits it.
 _LARGEST_LAZY_CHECKED = 10_000
-_ASIDE = b"a graph that no trial meets"
+#: The key of the randomness for a graph that is only inspected, and that no trial meets.
+_SPARE_KEY = b"a graph that no trial meets"
 
 
 class WholeGraph(Adversary):
@@ -47,63 +47,69 @@ class WholeGraph(Adversary):
 
     whole = True
     _takes_problem = True
-    _problem_object: GraphProblem | None = None
+    #: What the constructor was given: the name that it stored in `problem`, and the object.
+    _given: tuple[str | None, GraphProblem] | None = None
     #: The search for a refutation needs only right or wrong, and OPT may be slow to find.
     _rates_solutions = True
     #: The last graph that the problem was seen to admit.
-    _admitted: GraphInstance | None = None
+    _admitted: Graph | None = None
 
     def __init__(
         self, graph: Any, problem: str | GraphProblem = "mis", spot_check: bool = False
     ) -> None:
-        self._problem_object = _as_problem(problem)
+        posed = lookup.as_problem(problem)
         #: A problem that is not registered has no name, so no strategy is skipped on it.
-        self.problem = problem if isinstance(problem, str) else _registered_name(self._posed)
-        self.minimize = bool(self.minimize or self._posed.minimize)
-        if graph is not None or type(self).draw_graph is WholeGraph.draw_graph:
-            self.graph: Any = graph if isinstance(graph, GraphInstance) else Graph(graph)
-            self.n = self.graph.n
-        if isinstance(vars(self).get("graph"), Graph):
-            if obstacle := rulings.obstacle_to(self._posed, self.graph):
+        self.problem = problem if isinstance(problem, str) else lookup.registered_name(posed)
+        self._given = (self.problem, posed)
+        self.minimize = bool(self.minimize or posed.minimize)
+        if graph is not None or not self._has_own("draw_graph"):
+            self._keep_graph(graph, posed)
+        if spot_check:
+            rulings.require_local_condition(posed)
+            self.whole = False
+            self.note = f"{self.note} {self._note_on_spot_checks(posed)}".strip()
+
+    def _keep_graph(self, graph: Any, posed: GraphProblem) -> None:
+        self.graph: Any = graph if isinstance(graph, GraphInstance) else Graph(graph)
+        self.n = self.graph.n
+        if isinstance(self.graph, Graph):
+            if obstacle := rulings.obstacle_to(posed, self.graph):
                 raise InputError(obstacle)
             self._admitted = self.graph
-        if spot_check:
-            self._require_local_condition()
-            self.whole = False
-            self.note = f"{self.note} {self._note_on_spot_checks()}".strip()
 
-    @property
-    def _posed(self) -> GraphProblem:
-        if self._problem_object is None:  # a subclass may set `problem` and skip the constructor
-            self._problem_object = _as_problem(self.problem)
-        return self._problem_object
-
-    def _require_local_condition(self) -> None:
-        if not self._posed._has_own("check"):
-            raise InputError(
-                f"a spot check needs a local condition, and {type(self._posed).__name__} has no "
-                "method `check`. Judge whole solutions, with spot_check = false."
-            )
-
-    def _note_on_spot_checks(self) -> str:
-        problem = self._posed
-        query = "edge" if problem.queries == "edges" else "vertex"
+    def _note_on_spot_checks(self, posed: GraphProblem) -> str:
+        query = "edge" if posed.queries == "edges" else "vertex"
         sentences = [
             f"A trial checks the condition at one uniform {query}, so the error is per {query}, "
-            "and not per solution. Nothing that is not local is judged."
+            "and not per solution. Nothing that is not local, such as a solution's size, is judged."
         ]
-        if problem._has_own("value"):
+        if posed._has_own("value"):
             sentences.append("The value estimates that of the whole solution, for each vertex.")
-        if problem._has_own("admits") and self._admitted is None:
+        may_be_lazy = self._admitted is None and not hasattr(type(self), "graph")
+        if posed._has_own("admits") and may_be_lazy:
             sentences.append(
-                f"On a lazy graph of over {_LARGEST_LAZY_CHECKED:,} vertices, the problem's "
-                "promise is taken on trust."
+                "The problem's promise is taken on trust for a lazy graph, though one graph of the "
+                f"family is tested if n is at most {_LARGEST_LAZY_CHECKED:,}."
             )
         return " ".join(sentences)
 
     @cached_property
+    def _posed(self) -> GraphProblem:
+        """The problem. A subclass may choose a registered one by setting `problem` to its name."""
+        if self._given:
+            name, given = self._given
+            if self.problem == name or not lookup.registered_class(self.problem):
+                return given
+        return lookup.as_problem(self.problem)
+
+    @cached_property
     def _judge(self) -> ProblemJudge:
         return ProblemJudge(self._posed, rates_solutions=self._rates_solutions)
+
+    def _has_own(self, method: str) -> bool:
+        """Whether a subclass, or this object, replaces that method."""
+        is_on_class = getattr(type(self), method) is not getattr(WholeGraph, method)
+        return is_on_class or method in vars(self)
 
     # Cases
 
@@ -117,8 +123,8 @@ class WholeGraph(Adversary):
             return self._whole_case(graph)
         if isinstance(graph, Graph):
             self._require_admitted(graph)
-        elif self._admitted is None:
-            self._require_family_admitted(graph)
+        elif self._must_test_family:
+            self._require_family_admitted()
         if self._posed.queries == "edges":
             return self._spot_check_of_edge(graph, *uniform_edge(graph, rng))
         return self._spot_check_of_vertex(graph, uniform_below(graph.n, rng))
@@ -147,16 +153,22 @@ class WholeGraph(Adversary):
                 raise CannotRun(obstacle)
             self._admitted = graph
 
-    def _require_family_admitted(self, graph: GraphInstance) -> None:
-        """To read a trial's own graph in full would change how the rest of it is drawn."""
-        if self._posed._has_own("admits") and graph.n <= _LARGEST_LAZY_CHECKED:
-            self._require_admitted(stored_copy(self.draw_graph(stream(_ASIDE))))
+    @cached_property
+    def _must_test_family(self) -> bool:
+        return self._posed._has_own("admits") and self.n <= _LARGEST_LAZY_CHECKED
+
+    def _require_family_admitted(self) -> None:
+        """Test a spare graph. To read a trial's own in full would change how it is drawn."""
+        if self._admitted is None:
+            self._require_admitted(stored_copy(self.draw_graph(stream(_SPARE_KEY))))
 
     def cases(self) -> Iterator[tuple[Fraction, Case]]:
         """Only an adversary with one fixed graph can list its cases."""
-        rng = stream(_ASIDE)
-        graph = self.draw_graph(rng) if type(self).draw is WholeGraph.draw else None
-        if graph is None or was_used(rng, _ASIDE) or not isinstance(graph, Graph):
+        if self._has_own("draw"):
+            refuse_to_list(self)
+        rng = stream(_SPARE_KEY)
+        graph = self.draw_graph(rng)
+        if was_used(rng, _SPARE_KEY) or not isinstance(graph, Graph):
             refuse_to_list(self)
         self._require_admitted(graph)
         if self.whole:
@@ -177,12 +189,12 @@ class WholeGraph(Adversary):
         return self._posed._canonical(value, self.n)
 
     def _answer_to(self, instance: Any, query: Any, value: Any) -> Any:
-        if type(value) is bool and self._is_yes_or_no and not self._has_own_answer:
-            return value
         if self._has_own_answer:
             return self.answer(value)
         if not self._is_yes_or_no:
             return rulings.chosen_answer(self._posed, instance, query, self.answer(value))
+        if type(value) is bool:  # the commonest case, which needs no further call
+            return value
         try:
             return self.answer(value)
         except UnlawfulAnswer:
@@ -198,14 +210,14 @@ class WholeGraph(Adversary):
 
     @cached_property
     def _has_own_answer(self) -> bool:
-        return type(self).answer is not WholeGraph.answer or "answer" in vars(self)
+        return self._has_own("answer")
 
     def choices(self, query: Any) -> Sequence[Any]:
         # Without a fixed graph, only its n is known. That is enough for most problems.
         return self._listed_choices(getattr(self, "graph", self), query)
 
     def _choices_for(self, instance: Any, query: Any) -> Sequence[Any]:
-        if type(self).choices is not WholeGraph.choices or "choices" in vars(self):
+        if self._has_own("choices"):
             return self.choices(query)
         return self._listed_choices(instance, query)
 
@@ -222,8 +234,7 @@ class WholeGraph(Adversary):
         return self._posed.describe_answer(answer)
 
     def fingerprint(self) -> str:
-        has_own_graphs = type(self).draw_graph is not WholeGraph.draw_graph
-        if has_own_graphs or not isinstance(self.graph, Graph):
+        if self._has_own("draw_graph") or not isinstance(self.graph, Graph):
             return ""  # its graphs follow from its code and parameters
         digest = blake2b(b"%d/" % self.n, digest_size=16)
         for ends in self.graph.edge_ends():
@@ -234,33 +245,3 @@ class WholeGraph(Adversary):
 def _edges(graph: Graph) -> list[Edge]:
     u, v = graph.edge_ends()
     return list(zip(u.tolist(), v.tolist(), strict=True))
-
-
-def _as_problem(given: Any) -> GraphProblem:
-    """From a registered name, a class or an object."""
-    problem = _class_named(given) if isinstance(given, str) else given
-    if isinstance(problem, type) and issubclass(problem, GraphProblem):
-        problem = problem()
-    if not isinstance(problem, GraphProblem):
-        raise InputError(f"a graph problem is a name or a lcasim.GraphProblem, but got {given!r}")
-    rulings.require_settings(problem)
-    return problem
-
-
-def _class_named(name: str) -> type[GraphProblem]:
-    points = registered("problem")
-    found = points[name].load() if name in points else None
-    if isinstance(found, type) and issubclass(found, GraphProblem):
-        return found
-    if ":" in name:
-        advice = "In Python, import the class and pass it."
-    else:
-        on_graphs = [key for key, point in points.items() if ".knapsack." not in point.module]
-        advice = did_you_mean(name, on_graphs)
-    raise InputError(f"unknown graph problem {name!r}. {advice}")
-
-
-def _registered_name(problem: GraphProblem) -> str | None:
-    path = f"{type(problem).__module__}:{type(problem).__qualname__}"
-    points = registered("problem").items()
-    return next((name for name, point in points if point.value == path), None)

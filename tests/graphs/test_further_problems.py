@@ -177,3 +177,12 @@ def test_each_lca_is_valid_and_stands(lca, problem):
     assert lcasim.check(lca, petersen, budget=100, trials=3)
     found = lcasim.refute(lca, problem, n=8, budget=100, level=0, effort=0.002, progress=False)
     assert (found.refuted, found.errors) == (False, 0)
+
+
+@pytest.mark.slow
+def test_a_maximal_matching_is_refuted_at_two_thirds_and_stands_at_a_half():
+    options = {"n": 6, "budget": 100, "level": 0.1, "progress": False}
+    found = lcasim.refute("greedy-matching", "max-matching", effort=0.005, **options)
+    assert (found.refuted, found.n) == (True, 4)
+    found = lcasim.refute("greedy-matching", "max-matching", alpha=0.5, effort=0.002, **options)
+    assert (found.refuted, found.errors) == (False, 0)

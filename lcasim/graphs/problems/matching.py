@@ -11,6 +11,7 @@ from lcasim.graphs.neighborhoods import Edge, edge
 from lcasim.graphs.oracle import GraphInstance
 from lcasim.graphs.problem import GraphProblem
 from lcasim.graphs.problems._faults import fault
+from lcasim.graphs.rulings import check_at
 from lcasim.model.adversary import Verdict
 from lcasim.model.errors import UnlawfulAnswer
 
@@ -107,9 +108,10 @@ class MaximalEdgeMatching(GraphProblem):
         covered = int(np.count_nonzero(times_covered))
         is_crowded = is_taken & (times_covered[u] + times_covered[v] > 2)
         still_fits = (times_covered[u] == 0) & (times_covered[v] == 0)
-        for fails, is_feasible in ((is_crowded, False), (still_fits, True)):
-            if fails.any():
-                k = fails.argmax()
-                verdict: Any = self.check(graph, (int(u[k]), int(v[k])), answer)
-                return replace(verdict, feasible=is_feasible, value=covered)  # type: ignore[no-any-return]
+        is_feasible = not is_crowded.any()
+        fails = still_fits if is_feasible else is_crowded
+        if fails.any():
+            k = fails.argmax()
+            verdict = check_at(self, graph, (int(u[k]), int(v[k])), answer)  # for its reason
+            return replace(verdict, feasible=is_feasible, value=covered)
         return Verdict(True, "the edges form a maximal matching", value=covered)
