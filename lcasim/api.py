@@ -1,4 +1,8 @@
-"""The commands, from Python."""
+"""The commands, from Python.
+
+Each function imports what only it needs, so that a script pays for no other command. `put_back`
+restores the modules and the import path that loading a user's files has changed.
+"""
 
 import sys
 import warnings
@@ -13,7 +17,6 @@ from lcasim.config.schema import read_config
 from lcasim.evaluate.evaluation import Evaluation, Progress
 from lcasim.plugins.finder import make_adversary
 from lcasim.plugins.sources import put_back
-from lcasim.report.folder import publish
 from lcasim.report.progress import ProgressBar
 from lcasim.report.results import Results
 from lcasim.sweep.store import Store
@@ -23,6 +26,9 @@ if TYPE_CHECKING:
     from lcasim.diagnose.check import CheckReport
     from lcasim.exact import Optimum
     from lcasim.refutation.result import Refutation
+
+# A warning points to the user's line, which is beyond our function and its decorator.
+_CALLER = 3
 
 
 @put_back()
@@ -37,27 +43,34 @@ def run(
     full: bool = False,
     fresh: bool = False,
     progress: bool = True,
+    figures: bool = True,
 ) -> Results:
-    """Run a config, and return its rows.
+    """Run the experiments of a config, and return their rows.
 
     Parameters
     ----------
     config : str, path or dict
-        A path, the name of a bundled config, or a dict, which may hold the objects themselves.
+        The path of a TOML file, the name of a bundled config, or a dict. A dict may hold the
+        strategies and adversaries themselves in place of their names.
     out : path, optional
-        The folder for the stored tallies, the tables, the figures and the report.
+        The folder for the stored trials, the tables, the figures and the report. Running again
+        into it simulates only the trials that are missing. Without it, nothing is written.
     jobs : int or None
-        Worker processes. One plays the trials in this process, and None uses every core.
+        The number of worker processes. With 1 the trials run in this process, and None uses
+        every core.
     scheduler : str, optional
-        The address of a Dask scheduler to play the trials on.
+        The address of a Dask scheduler, whose workers then run the trials.
     seed, trials : int, optional
-        Replace those of the config.
+        These replace the config's seed, and the number of trials of every experiment.
     full : bool
-        Use the sizes that the config gives under `full`.
+        Use the larger sizes that the config gives in its `full` tables.
     fresh : bool
-        Play again the trials that are stored in `out`.
+        Simulate all trials again, even those that are stored in `out`.
     progress : bool
         Show a progress bar.
+    figures : bool
+        Draw the images in `out`. If this is False, images of earlier results are deleted, and
+        the tables and the report are still written.
 
     Examples
     --------
@@ -66,17 +79,20 @@ def run(
     >>> row["errors"]
     0
     """
-    planned = Evaluation(read_config(config, seed, trials, full))
+    evaluation = Evaluation(read_config(config, seed, trials, full))
     folder = None if out is None else Path(out)
-    shown = ProgressBar() if progress else Progress()
+    progress_bar = ProgressBar() if progress else Progress()
+    notices_on_files = []
     with Store(folder) as store, closing(Backend(jobs, scheduler, in_process=True)) as backend:
-        record = planned.play(store, backend, shown, fresh)
-        if folder:
-            publish(record, store, folder)
+        record = evaluation.play(store, backend, progress_bar, fresh)
+        if folder is not None:
+            from lcasim.report.folder import publish
+
+            notices_on_files = publish(record, store, folder, backend.pool, figures=figures)
     if not record.complete:
         raise KeyboardInterrupt
-    for message in (*record.warnings, *record.notices):
-        warnings.warn(message, stacklevel=3)  # past the decorator
+    for message in (*record.warnings, *record.notices, *notices_on_files):
+        warnings.warn(message, stacklevel=_CALLER)
     return Results(record)
 
 
@@ -89,18 +105,18 @@ def optimum(
     time_limit: float = 60.0,
     **params: Any,
 ) -> "Optimum":
-    """The least error of any stateless probing strategy against an adversary that lists its cases.
+    """Compute the least error that any stateless probing strategy has against an adversary.
 
     Parameters
     ----------
     adversary : str, class or Adversary
-        A name, a class or an object.
+        The adversary, or its name or class. It must be able to list its cases.
     budget : int or str
-        Probes for each run, as a number or a percentage of n.
+        The probes that each run may make, as a number or as a percentage of n, such as "10%".
     worst_case : bool
-        Minimise the error on the worst case, and not on average.
+        Minimise the error on the adversary's worst case, and not the average over its cases.
     time_limit : float
-        Seconds to search before giving both bounds.
+        After this many seconds the search stops, and gives a lower and an upper bound.
     **params
         The adversary's parameters.
 
@@ -128,20 +144,20 @@ def check(
     seed: int = 0,
     **params: Any,
 ) -> "CheckReport":
-    """Test whether a strategy is a lawful LCA. The report is true if every check passed.
+    """Test whether a strategy is a valid LCA. The report is true if every check passed.
 
     Parameters
     ----------
     strategy, adversary : str, object or dict
-        Each a name, the object itself, or a dict of "name" and parameters.
+        Each is a name, the object itself, or a dict with its "name" and its parameters.
     budget : int or str
-        A number or a percentage of n. By default, several are tried.
+        The budget of each run, as a number or a percentage of n. By default several are tried.
     trials : int, optional
-        By default 200, or fewer if they are slow.
+        The number of trials. By default it is 200, or fewer if they are slow.
     seed : int
         The seed of the trials.
     **params
-        Each goes to whichever of the two takes it.
+        Parameters, each of which goes to the strategy or the adversary, whichever takes it.
 
     Examples
     --------
@@ -173,27 +189,28 @@ def refute(
     Parameters
     ----------
     strategy : str, function or dict
-        A name, the function itself, or a dict of "name" and parameters.
+        A name, the function itself, or a dict with its "name" and its parameters.
     problem : str or class
-        A name, or a subclass of `SearchSpace`.
+        The name of a problem, or a subclass of `GraphProblem` or `SearchSpace`.
     budget : int or str
-        A number or a percentage of n.
+        The budget of each run, as a number or a percentage of n.
     level : float, Fraction or str
-        The error that is allowed.
+        The probability of error that the strategy is allowed on each instance.
     out : path, optional
-        The folder for the instance and worst.toml.
+        The folder in which to save the instance that is found, and worst.toml, which runs it.
     seed : int
         The same seed gives the same result.
     effort : float
-        A multiple of the default work.
+        How long to search, as a multiple of the default amount of work.
     patience : float
-        Seconds to wait for one run.
+        How many seconds to wait for one run of the strategy.
     jobs : int or None
-        Worker processes. One plays the trials in this process, and None uses every core.
+        The number of worker processes. With 1 the trials run in this process, and None uses
+        every core.
     progress : bool
         Show a progress bar.
     **params
-        The largest size `n`, by default 50, and parameters of the problem or the strategy.
+        `n` is the largest size to try, by default 50. Others go to the problem or the strategy.
 
     Examples
     --------
@@ -205,11 +222,14 @@ def refute(
     from lcasim.refutation.claim import read_claim
 
     claim = read_claim(strategy, problem, budget, level, params)
-    backend, folder = Backend(jobs, in_process=True), None if out is None else Path(out)
-    found = result.refute(claim, backend, seed, effort, patience, folder, progress)
-    if found.interrupted:  # to return would let a test take it for "not refuted"
+    backend = Backend(jobs, in_process=True)
+    folder = None if out is None else Path(out)
+    found = result.refute(
+        claim, backend, seed=seed, effort=effort, patience=patience, out=folder, progress=progress
+    )
+    if found.interrupted:  # If this returned, a caller could take it for "not refuted".
         print(found, file=sys.stderr)
         raise KeyboardInterrupt
     for message in found.warnings:
-        warnings.warn(message, stacklevel=3)
+        warnings.warn(message, stacklevel=_CALLER)
     return found

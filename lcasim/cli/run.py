@@ -1,4 +1,7 @@
-"""`lcasim run` and `lcasim report`."""
+"""`lcasim run` and `lcasim report`.
+
+The commands import what they need when they are called, so that --help starts quickly.
+"""
 
 from contextlib import closing
 from pathlib import Path
@@ -10,16 +13,30 @@ from lcasim.cli.console import note, say, terminal_width, warn
 
 if TYPE_CHECKING:
     from lcasim.record.schema import SweepRecord
+    from lcasim.sweep.pool import ProcessPool
+    from lcasim.sweep.store import Store
 
 Jobs = Annotated[
-    int | None, typer.Option(metavar="N", help="Worker processes.  [default: all cores]")
+    int | None,
+    typer.Option(metavar="N", help="The number of worker processes.  [default: one for each core]"),
 ]
-ResultsFolder = Annotated[Path, typer.Argument(metavar="DIR", help="The --out of an earlier run.")]
+ResultsFolder = Annotated[
+    Path, typer.Argument(metavar="DIR", help="The output folder of an earlier run.")
+]
 Verbose = Annotated[
     bool,
     typer.Option("--verbose", "-v", help="Print fuller tables, and a finding for each strategy."),
 ]
+NoFigures = Annotated[
+    bool,
+    typer.Option(
+        "--no-figures",
+        help="Draw no images, and delete those that show earlier results. The tables and "
+        "report.html are still written.",
+    ),
+]
 _MOST_MESSAGES = 12
+_INTERRUPTED = 130  # the status that a shell gives after Ctrl-C
 
 
 def run(
@@ -30,76 +47,113 @@ def run(
     ] = None,
     jobs: Jobs = None,
     scheduler: Annotated[
-        str | None, typer.Option(metavar="ADDRESS", help="Play the trials on this Dask scheduler.")
+        str | None,
+        typer.Option(metavar="ADDRESS", help="Run the trials on this Dask scheduler's workers."),
     ] = None,
     seed: Annotated[
-        int | None, typer.Option(metavar="S", help="Replace the config's seed.")
+        int | None, typer.Option(metavar="S", help="Use this seed in place of the config's.")
     ] = None,
     trials: Annotated[
-        int | None, typer.Option(metavar="T", help="Replace the trials of every experiment.")
+        int | None, typer.Option(metavar="T", help="Use this number of trials in every experiment.")
     ] = None,
     full: Annotated[
-        bool, typer.Option("--full", help="Use the keys in the config's `full` tables.")
+        bool, typer.Option("--full", help="Use the larger sizes in the config's `full` tables.")
     ] = False,
     fresh: Annotated[
-        bool, typer.Option("--fresh", help="Play again the trials that are stored in DIR.")
+        bool, typer.Option("--fresh", help="Simulate all trials again, even those stored in DIR.")
     ] = False,
     verbose: Verbose = False,
+    no_figures: NoFigures = False,
 ) -> None:
-    """Measure error against budget, as a config describes.
+    """Run a config's experiments, and report errors and costs.
 
-    Running again into the same folder plays only the trials that are missing.
+    The tables are printed and saved first, and then the figures and report.html. Running again into
+    the same folder simulates only the trials that are missing, and draws only the figures that
+    have changed.
     """
     from lcasim.config.schema import read_config
     from lcasim.evaluate.evaluation import Evaluation
     from lcasim.report.escaping import file_stem
-    from lcasim.report.folder import publish
     from lcasim.report.progress import ProgressBar
     from lcasim.sweep.store import Store
     from lcasim.sweep.workers import Backend
 
     backend = Backend(jobs, scheduler)
     settings = read_config(config, seed, trials, full)
-    planned = Evaluation(settings)
+    evaluation = Evaluation(settings)
     folder = out or Path("results", file_stem(Path(settings.place.origin).stem))
     with Store(folder) as store, closing(backend):
-        record = planned.play(store, backend, ProgressBar(), fresh)
+        record = evaluation.play(store, backend, ProgressBar(), fresh)
         if not record.complete:
-            note("Interrupted. Writing a report of what is done.")
-        publish(record, store, folder)
-    _show(record, verbose)
-    note(f"Played {planned.played:,} new trials. The report is {folder / 'report.html'}")
+            note("Interrupted. Writing a report of the trials that are done.")
+        show_and_publish(
+            record, store, folder, pool=backend.pool, verbose=verbose, figures=not no_figures
+        )
+    note(f"Played {evaluation.played:,} new trials. The report is {folder / 'report.html'}")
     if not record.complete:
-        note("The run was interrupted. The same command goes on from here.")
-        raise typer.Exit(130)
+        note("The run was interrupted. Run the same command again to continue.")
+        raise typer.Exit(_INTERRUPTED)
 
 
-def report(folder: ResultsFolder, verbose: Verbose = False) -> None:
-    """Redraw a run's tables, figures and page, playing no trial."""
-    from lcasim.report.folder import publish
+def report(folder: ResultsFolder, verbose: Verbose = False, no_figures: NoFigures = False) -> None:
+    """Print an earlier run's tables, and bring its files up to date.
+
+    No trial is simulated. Tables, figures and report.html are written again if they are missing,
+    altered or out of date.
+    """
     from lcasim.sweep.store import Store
 
+    # Look for results before taking the lock, which would leave a file in an unrelated folder.
     with Store(folder, for_run=False) as store:
-        store.record()  # before taking the lock, which would leave a file in a stranger's folder
+        store.record()
     with Store(folder) as store:
         record = store.record()
-        publish(record, store, folder)
-    _show(record, verbose)
+        show_and_publish(record, store, folder, verbose=verbose, figures=not no_figures)
     note(f"The report is {folder / 'report.html'}")
     if not record.complete:
         warn("this run was interrupted, so some rows are missing or short of trials.")
 
 
-def _show(record: "SweepRecord", verbose: bool) -> None:
+def show_and_publish(
+    record: "SweepRecord",
+    store: "Store",
+    folder: Path,
+    *,
+    pool: "ProcessPool | None" = None,
+    verbose: bool = False,
+    figures: bool = True,
+) -> None:
+    """Save and print the numbers, and only then draw, on the idle processes of `pool`."""
+    from lcasim.report.folder import ReportFolder
     from lcasim.report.terminal import summary
 
-    say(summary(record, terminal_width(), verbose))
-    show_messages(record)
+    files = ReportFolder(record, store, folder)
+    files.write_tables()
+    try:
+        try:
+            say(summary(record, terminal_width(), verbose))
+            show_messages(record)
+        except BrokenPipeError:  # A reader such as `head` has left, but the files are still wanted.
+            files.write_figures_and_page(pool, figures=figures)
+            raise
+        files.write_figures_and_page(pool, figures=figures)
+    except KeyboardInterrupt:
+        note(
+            f"Interrupted while drawing. The results are saved in {folder}. "
+            "Run the same command again to finish the figures."
+        )
+        raise typer.Exit(_INTERRUPTED) from None
+    for notice in files.notices():
+        note(f"Note: {notice}")
 
 
 def show_messages(record: "SweepRecord") -> None:
-    for prefix, messages in (("Note", record.notices), ("WARNING", record.warnings)):
-        for message in messages[:_MOST_MESSAGES]:
-            note(f"{prefix}: {message}")
-        if more := len(messages[_MOST_MESSAGES:]):
-            note(f"{prefix}: {more:,} more are in the report.")
+    _show_first("Note", record.notices)
+    _show_first("WARNING", record.warnings)
+
+
+def _show_first(prefix: str, messages: list[str]) -> None:
+    for message in messages[:_MOST_MESSAGES]:
+        note(f"{prefix}: {message}")
+    if len(messages) > _MOST_MESSAGES:
+        note(f"{prefix}: {len(messages) - _MOST_MESSAGES:,} more are in the report.")

@@ -1,127 +1,141 @@
-"""Draw a chart on any Matplotlib axes."""
+"""Draw one chart on any Matplotlib axes."""
 
-import textwrap
-from typing import TYPE_CHECKING, Any
+from collections.abc import Iterable
+from math import isfinite, nan
+from typing import Any
 
-from lcasim.model.wording import count
-from lcasim.record.schema import ExperimentRecord, SweepRecord
-from lcasim.record.views import Chart, Curve
-from lcasim.report.escaping import one_line
+from matplotlib.axes import Axes
 
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
+from lcasim.record.views import Chart, Curve, Mark
+from lcasim.report import scales
+from lcasim.report.escaping import figure_text
+from lcasim.report.panels import PanelContent
+from lcasim.report.styles import (
+    Dashes,
+    StyledCurve,
+    Styles,
+    stretches_with_intervals,
+    style_curves,
+)
 
-# Colours for colour-blind readers: six of Okabe and Ito's, then three of Paul Tol's. Markers and
-# dashes tell the curves apart in grey; the three lengths have no common factor.
-_COLOURS = "#0072B2 #D55E00 #009E73 #CC79A7 #E69F00 #56B4E9 #882255 #999933 #332288".split()  # noqa: SIM905
-_MARKERS = "os^Dv<>PXph*d"
-_DASHES = ("-", (0, (5, 2)), (0, (1.5, 1.5)), (0, (6, 2, 1.5, 2)))
+# These are keyword arguments for Matplotlib. Its curves have a `zorder` of 2, and bands one of 1.
 _FLOOR: dict[str, Any] = {"color": "black", "linewidth": 1.8, "zorder": 1.8}
+_FLOOR_OF_ONE_POINT: dict[str, Any] = {"marker": "_", "markersize": 30, "markeredgewidth": 2}
 _RULED_OUT: dict[str, Any] = {"color": "0.5", "alpha": 0.13, "linewidth": 0, "zorder": 0.6}
-_FAULTY: dict[str, Any] = {"color": "#C00000", "marker": "x", "markersize": 9, "linestyle": ""}
-Styles = dict[str, dict[str, Any]]
+_LEVEL: dict[str, Any] = {"color": "0.25", "linewidth": 0.8, "linestyle": ":"}
+_UNTRUSTED: dict[str, Any] = {"color": "#C00000", "marker": "x", "markersize": 9, "linestyle": ""}
+_LINE_WIDTH = 1.3
+_MARKERS_ON_STEPS = 8  # A curve of steps may have hundreds of marks.
+_MARGIN_BELOW_ZERO = 0.03  # This share of the axis keeps markers at 0 whole.
 
 
-def figure_text(text: str, width: int = 60, most_lines: int = 3) -> str:
-    """Matplotlib would read $...$ as mathematics, and hide a label that starts with _."""
-    lines = textwrap.wrap(one_line(text), width, break_on_hyphens=False, max_lines=most_lines)
-    return ("\u200b" * text.startswith("_")) + "\n".join(lines).replace("$", r"\$")
-
-
-def _labels(*experiments: ExperimentRecord) -> list[str]:
-    return list(dict.fromkeys(s.label for one in experiments for _, s, _ in one.rows()))
-
-
-def styles_of(record: SweepRecord, experiment: ExperimentRecord) -> Styles:
-    """A strategy looks the same in all of a sweep's figures, if there are colours enough."""
-    labels = _labels(*record.experiments)
-    if len(labels) > len(_COLOURS):
-        labels = _labels(experiment)
-    return {
-        name: {
-            "color": _COLOURS[place % len(_COLOURS)],
-            "marker": _MARKERS[place % len(_MARKERS)],
-            "linestyle": _DASHES[place % len(_DASHES)],
-            "markersize": 4.5,
-            "markerfacecolor": "none",  # so that curves which coincide all show
-            "linewidth": 1.3,
-        }
-        for place, name in enumerate(labels)
-    }
-
-
-def draw(chart: Chart, ax: "Axes", styles: Styles) -> None:
+def draw_panel(panel: PanelContent, ax: Axes, styles: Styles) -> None:
+    """Draw all but the title and the legend, for which the lines carry labels."""
+    chart = panel.chart
     marks = [mark for curve in chart.curves for mark in curve.marks]
-    heights = [y for mark in marks for y in (mark.y, mark.low) if y is not None]
-    _set_scale(ax.set_xscale, chart.x.scale, min(mark.x for mark in marks))
-    _set_scale(ax.set_yscale, chart.y.scale, min(heights))
     if chart.floor:
-        x, y = _column(chart.floor, "x"), _column(chart.floor, "y")
-        lone: dict[str, Any] = {"marker": "_", "markersize": 30, "markeredgewidth": 2}
-        ax.plot(x, y, label=chart.floor.legend, **_FLOOR, **(lone if len(x) == 1 else {}))
-        if chart.style == "bands":
-            ax.fill_between(x, y, **_RULED_OUT)
+        marks += chart.floor.marks
+    x_values = _known(mark.x for mark in marks)
+    y_values = _known(y for mark in marks for y in (mark.y, mark.low, mark.high))
+    scales.set_scale(ax.set_xscale, chart.x.scale, x_values)
+    scales.set_scale(ax.set_yscale, chart.y.scale, y_values)
+
+    if chart.floor:
+        _draw_floor(ax, chart.floor, shade_below=chart.style == "bands")
     for legend, level in chart.levels.items():
-        ax.axhline(level, color="0.25", linewidth=0.8, linestyle=":", label=legend)
-    for curve in chart.curves:
-        _draw_curve(ax, curve, chart.style, styles[curve.strategy])
-    if faulty := [mark for mark in marks if mark.point and mark.point.faults]:
-        crosses = Curve("", "cannot be trusted", faulty)
-        ax.plot(_column(crosses, "x"), _column(crosses, "y"), label=crosses.legend, **_FAULTY)
-    ax.set(xlabel=chart.x.label, ylabel=figure_text(chart.y.label))
-    _finish(ax)
-    places = {mark.x for mark in marks + (chart.floor.marks if chart.floor else [])}
-    if len(places) == 1:  # or a budget would be shown in fractions
-        ax.set_xticks([*map(float, places)], [*map(count, places)])
-        ax.minorticks_off()
-    if chart.levels:  # an error rate, whose axis starts at 0
-        top = ax.get_ylim()[1]
-        ax.set_ylim(-0.03 * top, top)
+        ax.axhline(level, label=figure_text(legend), **_LEVEL)
+    _draw_curves(ax, chart, styles)
+    if panel.untrusted:
+        x, y = _coordinates(panel.untrusted)
+        ax.plot(x, y, label="cannot be trusted", **_UNTRUSTED)
 
-
-def _column(curve: Curve, name: str) -> list[float]:
-    values = (getattr(mark, name) for mark in curve.marks)
-    return [float("nan" if value is None else value) for value in values]
-
-
-def _draw_curve(ax: "Axes", curve: Curve, kind: str, style: dict[str, Any]) -> None:
-    x, y, low, high = (_column(curve, name) for name in ("x", "y", "low", "high"))
-    if kind == "steps":
-        style = style | {"drawstyle": "steps-pre", "markevery": max(1, len(x) // 8)}
-    ax.plot(x, y, label=figure_text(curve.legend), **style)
-    if all(mark.low is None for mark in curve.marks):
-        return
-    if kind == "bands" and len(x) > 1:
-        ax.fill_between(x, low, high, color=style["color"], alpha=0.18, linewidth=0)
-    else:
-        ax.vlines(x, low, high, color=style["color"], alpha=0.35, linewidth=5)
-    for mark, at, top in zip(curve.marks, x, high, strict=True):
-        if mark.is_open:
-            ax.plot(at, top, marker=r"$\uparrow$", color=style["color"], markersize=10)
-
-
-def _set_scale(set_scale: Any, scale: str, least: float) -> None:
-    """A logarithmic axis keeps a place for 0, if there is one to show."""
-    if scale == "log" and least > 0:
-        set_scale("log")
-    elif scale == "log":
-        set_scale("symlog", linthresh=1, linscale=0.6)
-
-
-def _finish(ax: "Axes") -> None:
-    from matplotlib import ticker
-
+    ax.set_xlabel(figure_text(chart.x.label))
+    ax.set_ylabel(figure_text(chart.y.label))
     ax.grid(color="0.92", linewidth=0.6)
     ax.set_axisbelow(True)
     ax.spines[["top", "right"]].set_visible(False)
     ax.autoscale_view()
-    for axis in (ax.xaxis, ax.yaxis):
-        low, high = axis.get_view_interval()
-        # Over a short range there are too few powers of ten, and Matplotlib's other labels collide.
-        if axis.get_scale() == "log" and low >= 1 and high < min(100 * low, 1e6):
-            axis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5)))
-            axis.set_major_formatter(ticker.StrMethodFormatter("{x:,g}"))
-            axis.set_minor_formatter(ticker.NullFormatter())
-        elif axis.get_scale() == "symlog" and high > 1e8:  # it would label every power, and -1
-            powers = range(0, len(f"{high:.0f}"), 2 if high < 1e13 else 3)
-            axis.set_ticks([0, *(10.0**power for power in powers[1:])])
+    scales.set_x_ticks(ax.xaxis, x_values)
+    scales.set_logarithmic_ticks(ax.yaxis)
+    if chart.levels and ax.get_yscale() == "linear":  # It is an error rate, so show it from 0.
+        _, top = ax.get_ylim()
+        ax.set_ylim(-_MARGIN_BELOW_ZERO * top, top)
+
+
+def _draw_floor(ax: Axes, floor: Curve, *, shade_below: bool) -> None:
+    x, y = _coordinates(floor.marks)
+    look = _FLOOR | _FLOOR_OF_ONE_POINT if len(x) == 1 else _FLOOR
+    ax.plot(x, y, label=figure_text(floor.legend), **look)
+    if shade_below:
+        ax.fill_between(x, y, **_RULED_OUT)
+
+
+def _draw_curves(ax: Axes, chart: Chart, styles: Styles) -> None:
+    named = set()
+    dashes_of_measure: dict[str, Dashes] = {}
+    for styled in style_curves(chart, styles):
+        if styled.measure is not None and styled.name in named:
+            label = f"_{styled.curve.legend}"  # Matplotlib leaves such a label out of the legend.
+        else:
+            label = figure_text(styled.name)
+        named.add(styled.name)
+        if styled.measure is not None:
+            dashes_of_measure[styled.measure] = styled.style.dashes
+        _draw_line(ax, styled, label, as_steps=chart.style == "steps")
+        _draw_intervals(ax, styled, as_bands=chart.style == "bands")
+
+    for measure, dashes in dashes_of_measure.items():  # These lines are only for the legend.
+        linestyle = _linestyle(dashes)
+        label = figure_text(measure)
+        ax.plot([], [], label=label, color="0.3", linestyle=linestyle, linewidth=_LINE_WIDTH)
+
+
+def _draw_line(ax: Axes, styled: StyledCurve, label: str, *, as_steps: bool) -> None:
+    x, y = _coordinates(styled.curve.marks)
+    ax.plot(
+        x,
+        y,
+        label=label,
+        color=styled.style.color,
+        linestyle=_linestyle(styled.style.dashes),
+        linewidth=_LINE_WIDTH,
+        drawstyle="steps-pre" if as_steps else "default",
+        marker=styled.style.marker,
+        markersize=4.5 if styled.curve.line == "solid" else 3,
+        markerfacecolor="none",  # With hollow markers, curves that coincide all show.
+        markevery=max(1, len(x) // _MARKERS_ON_STEPS) if as_steps else None,
+    )
+
+
+def _draw_intervals(ax: Axes, styled: StyledCurve, *, as_bands: bool) -> None:
+    color = styled.style.color
+    for marks in stretches_with_intervals(styled.curve):
+        x = _floats(mark.x for mark in marks)
+        low = _floats(mark.low for mark in marks)
+        high = _floats(mark.high for mark in marks)
+        if as_bands and len(marks) > 1:
+            ax.fill_between(x, low, high, color=color, alpha=0.18, linewidth=0)
+        else:
+            ax.vlines(x, low, high, color=color, alpha=0.35, linewidth=5)
+
+    for mark in styled.curve.marks:
+        top = mark.y if mark.high is None else mark.high
+        if mark.is_open and top is not None:
+            ax.plot(float(mark.x), float(top), marker=r"$\uparrow$", color=color, markersize=10)
+
+
+def _linestyle(dashes: Dashes) -> Any:
+    return (0, dashes) if dashes else "-"
+
+
+def _coordinates(marks: list[Mark]) -> tuple[list[float], list[float]]:
+    return _floats(mark.x for mark in marks), _floats(mark.y for mark in marks)
+
+
+def _floats(values: Iterable[float | None]) -> list[float]:
+    """Matplotlib leaves a gap at NaN."""
+    return [nan if value is None else float(value) for value in values]
+
+
+def _known(values: Iterable[float | None]) -> list[float]:
+    return [value for value in values if value is not None and isfinite(value)]

@@ -1,33 +1,110 @@
-"""Lay charts out as figures, and save them. No window opens, and pyplot's state is untouched."""
+"""Turn figures into image files, in this process or on idle workers.
+
+No window opens, and the caller's settings of Matplotlib are left as they were.
+"""
 
 import io
 import os
-import re
+import signal
 import sys
+import threading
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from concurrent.futures import FIRST_COMPLETED, Future, wait
 from contextlib import contextmanager, suppress
-from math import ceil
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from lcasim.record.views import Chart
-from lcasim.report.drawing import Styles, draw, figure_text
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+from lcasim.report.panels import FigureContent
+from lcasim.sweep.pool import ProcessPool, WorkerDied
 
 FORMATS = ("png", "pdf", "svg")
-MAX_PANELS = 24
-_STYLE: Any = {"font.size": 9, "pdf.fonttype": 42, "svg.hashsalt": "lcasim"}
-_NO_DATE = {"png": {}, "pdf": {"CreationDate": None}, "svg": {"Date": None}}
-_PANEL_INCHES = (4.6, 3.1)
-_INCHES_PER_LETTER = 0.068
-_INCHES_PER_LINE = 0.18
+#: The bytes of one figure, by format.
+Images = dict[str, bytes]
+
+_DOTS_PER_INCH = 170
+_SETTINGS: Any = {
+    "font.size": 9,
+    "pdf.fonttype": 42,  # Publishers refuse the default, which is Type 3 fonts.
+    "svg.hashsalt": "lcasim",
+}
+# With no date in them, and the fixed salt above, equal figures give equal bytes.
+_METADATA: dict[str, dict[str, None]] = {
+    "png": {},
+    "pdf": {"CreationDate": None},
+    "svg": {"Date": None},
+}
+# A worker must import Matplotlib first, which takes about as long as drawing two figures.
+_FIGURES_WORTH_A_WORKER = 2
+
+
+def render(content: FigureContent) -> Images:
+    """Lay a figure out once, and save it in each format."""
+    with _own_settings():
+        from lcasim.report.layout import lay_out
+
+        figure = lay_out(content, _DOTS_PER_INCH)
+        images = {}
+        for extension in FORMATS:
+            stream = io.BytesIO()
+            figure.savefig(stream, format=extension, metadata=_METADATA[extension])
+            images[extension] = stream.getvalue()
+    return images
+
+
+def render_all(
+    figures: Mapping[str, FigureContent], pool: ProcessPool | None
+) -> Iterator[tuple[str, Images]]:
+    """Yield each figure's name and images as soon as it is drawn. No process is started."""
+    remaining = dict(figures)
+    if pool is not None:
+        workers = min(pool.idle_processes, len(figures) // _FIGURES_WORTH_A_WORKER)
+        if workers > 1:
+            for name, images in _render_on_workers(figures, pool, workers):
+                del remaining[name]
+                yield name, images
+    for name, content in remaining.items():
+        with _interrupt_never_lost():
+            images = render(content)
+        yield name, images
+
+
+def _render_on_workers(
+    figures: Mapping[str, FigureContent], pool: ProcessPool, workers: int
+) -> Iterator[tuple[str, Images]]:
+    """If a worker dies, the figures that are left are for the caller to draw."""
+    # The largest go first, from the end of this list, so that the workers finish together.
+    waiting = sorted(figures, key=lambda name: len(figures[name].panels))
+    running: dict[Future[Images], str] = {}
+    try:
+        while waiting or running:
+            while waiting and len(running) < workers:
+                name = waiting.pop()
+                running[pool.submit(render, figures[name])] = name
+            finished, _ = wait(running, return_when=FIRST_COMPLETED)
+            for future in finished:
+                yield running.pop(future), future.result()
+    except WorkerDied:
+        return
+    finally:
+        pool.cancel_tasks()
+
+
+@contextmanager
+def _own_settings() -> Iterator[None]:
+    _import_matplotlib()
+    import matplotlib.style
+
+    with matplotlib.style.context(["default", _SETTINGS]), warnings.catch_warnings():
+        # A letter that the font lacks is drawn as a box, which needs no warning of its own.
+        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+        yield
 
 
 def _import_matplotlib() -> None:
-    """Its import fails if MPLBACKEND names a backend that is not installed. A notebook's kernel
-    sets that for every command that it starts, and no backend is needed here."""
+    """Import Matplotlib even if MPLBACKEND names a backend that is not installed.
+
+    A notebook's kernel sets that variable for every command that it starts. Files need no backend.
+    """
     if "matplotlib" in sys.modules or "MPLBACKEND" not in os.environ:
         return
     backend = os.environ.pop("MPLBACKEND")
@@ -40,74 +117,30 @@ def _import_matplotlib() -> None:
 
 
 @contextmanager
-def _own_style(settings: Any) -> Iterator[None]:
-    _import_matplotlib()
-    import matplotlib.style
+def _interrupt_never_lost() -> Iterator[None]:
+    """Make sure that Ctrl-C comes out as KeyboardInterrupt.
 
-    with matplotlib.style.context(["default", _STYLE, settings]), warnings.catch_warnings():
-        # A letter that the font lacks is drawn as a box, which needs no warning of its own.
-        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
-        yield
-
-
-def render(
-    charts: list[Chart],
-    title: str,
-    styles: Styles,
-    formats: tuple[str, ...] = FORMATS,
-    settings: dict[str, Any] | None = None,
-) -> dict[str, bytes]:
-    """One figure with a panel for each chart and one legend, in each format.
-
-    `settings` are Matplotlib's rcParams.
+    Matplotlib's compiled parts turn it into other errors, and its finalisers swallow it.
     """
-    if len(charts) > MAX_PANELS:
-        title = f"{title} (the first {MAX_PANELS} of {len(charts)} settings)"
-    with _own_style(settings or {}):
-        figure = _lay_out(charts[:MAX_PANELS], title, styles)
-        files = {}
-        for kind in formats:
-            stream = io.BytesIO()
-            figure.savefig(stream, format=kind, dpi=170, metadata=_NO_DATE[kind])
-            figure.set_layout_engine("none")  # the layout is the slow part, and is now known
-            files[kind] = stream.getvalue()
-    return files
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    was_interrupted = False
 
+    def interrupt(*_: Any) -> None:
+        nonlocal was_interrupted
+        was_interrupted = True
+        raise KeyboardInterrupt
 
-def _lay_out(charts: list[Chart], title: str, styles: Styles) -> "Figure":
-    from matplotlib.figure import Figure
-
-    columns = 2 if len(charts) == 4 else min(3, len(charts))
-    rows = ceil(len(charts) / columns)
-    width = _PANEL_INCHES[0] * columns + 1.4 * bool(title and columns == 1)
-    figure = Figure(layout="constrained")
-    entries: dict[str, Any] = {}
-    for place, chart in enumerate(charts, 1):
-        ax = figure.add_subplot(rows, columns, place)
-        draw(chart, ax, styles)
-        ax.set_title(figure_text(chart.title, 52), fontsize=9)
-        handles, labels = ax.get_legend_handles_labels()
-        entries |= zip(labels, handles, strict=True)
-    labels = list(entries)[:60]
-    longest = max(len(line) for label in labels for line in label.split("\n"))
-    across = max(1, min(len(labels), int(width / (0.65 + longest * _INCHES_PER_LETTER))))
-    lines = ceil(sum(label.count("\n") + 1 for label in labels) / across)
-    sentences = (part for chart in charts for part in re.split(r"(?<=\.) ", chart.caveat))
-    caveat = figure_text(" ".join(dict.fromkeys(sentences)), int(width * 17), most_lines=6)
-    lines += caveat.count("\n") + bool(caveat)
-    figure.legend(
-        [entries[label] for label in labels],
-        labels,
-        loc="outside lower center",
-        ncols=across,
-        frameon=False,
-        fontsize=8.5,
-        handlelength=3,
-        title=caveat,
-        title_fontsize=7.5,
-    )
-    if title:
-        figure.suptitle(figure_text(title, int(width * 11)), fontweight="bold", fontsize=10)
-    height = _PANEL_INCHES[1] * rows + _INCHES_PER_LINE * lines + 0.4 * bool(title)
-    figure.set_size_inches(width, height)
-    return figure
+    replaced = []
+    for number in (signal.SIGINT, signal.SIGTERM):
+        if signal.getsignal(number) is signal.default_int_handler:
+            signal.signal(number, interrupt)
+            replaced.append(number)
+    try:
+        yield
+    finally:
+        for number in replaced:
+            signal.signal(number, signal.default_int_handler)
+        if was_interrupted:
+            raise KeyboardInterrupt from None

@@ -2,24 +2,28 @@
 
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
-from lcasim.evaluate import charts_by_kind, sheets_of
+from lcasim.evaluate import sheets_of
 from lcasim.model.errors import InputError, did_you_mean
 from lcasim.record.schema import SweepRecord
-from lcasim.report.drawing import draw, figure_text, styles_of
+from lcasim.report.escaping import figure_text
 from lcasim.sweep.store import Store
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+T = TypeVar("T")
+_PRINTED_WIDTH = 100
 
 
 class Results(list[dict[str, Any]]):
     """The rows of results.csv as dicts, with None for an empty cell.
 
     `pandas.DataFrame(results)` takes it as it is, and a notebook shows it as a table.
-    `thresholds` and `comparisons` hold the rows of the other CSV files, `warnings` and `notices`
-    the run's messages, and `complete` is False if it was interrupted.
+    `thresholds` and `comparisons` hold the rows of the other CSV files, and `warnings` and
+    `notices` hold the run's messages. `complete` is False if the run was interrupted, and
+    `versions["lcasim"]` is the version that made the results.
 
     Parameters
     ----------
@@ -48,6 +52,8 @@ class Results(list[dict[str, Any]]):
         self.notices = list(record.notices)
         #: False if the run was interrupted.
         self.complete = record.complete
+        #: The versions of lcasim, Python and the libraries that made the results.
+        self.versions = dict(record.versions)
 
     def plot(
         self,
@@ -59,24 +65,32 @@ class Results(list[dict[str, Any]]):
     ) -> "Axes":
         """Draw one chart on `ax`, or on new axes, and return the axes.
 
-        `experiment` is a name, and `panel` the position of an adversary setting in its grid. Each
-        is the first by default, and the chart's title says which was drawn. `kind` is "error",
-        "value", "consistency", "disagreement", "costs" or a metric's column, and "threshold" for a
-        search.
+        `experiment` is the name of an experiment. `kind` is the name of one of its figures, such as
+        "error", "value", "consistency", "disagreement", "costs", "threshold" or a metric's column.
+        `panel` is the position of an adversary setting in its grid, counted from 0. Each is the
+        first by default, and the chart's title says which was drawn.
         """
-        experiments = {entry.name: entry for entry in self._record.experiments}
-        chosen = _pick(experiments, experiment, "experiment")
-        charts = _pick(charts_by_kind(chosen), kind, "kind")
-        chart = _pick(dict(enumerate(charts)), panel, "panel")
+        from lcasim.report.drawing import draw_panel
+        from lcasim.report.panels import PanelContent, charts_of_experiments
+
+        names = [entry.name for entry in self._record.experiments]
+        experiments = dict(zip(names, charts_of_experiments(self._record), strict=True))
+        charts = _choose(experiments, experiment, "experiment")
+        if not charts.by_kind:
+            raise InputError(
+                f"the experiment {experiment or names[0]!r} has no chart, since it has too few "
+                "rows to draw. Print the results to see them as a table."
+            )
+        panels = _choose(charts.by_kind, kind, "kind")
+        chart = _choose(dict(enumerate(panels)), panel, "panel")
         if ax is None:
             from matplotlib import pyplot
 
             _, ax = pyplot.subplots(layout="constrained")
-        draw(chart, ax, styles_of(self._record, chosen))
+        draw_panel(PanelContent.of(chart), ax, charts.styles)
         ax.set_title(figure_text(chart.title))
-        ax.legend(
-            fontsize="small", title=figure_text(chart.caveat, 46, 9), title_fontsize="xx-small"
-        )
+        caveat = figure_text(chart.caveat, width=46, most_lines=9)
+        ax.legend(fontsize="small", title=caveat, title_fontsize="xx-small")
         return ax
 
     def to_latex(self) -> str:
@@ -88,7 +102,7 @@ class Results(list[dict[str, Any]]):
     def __str__(self) -> str:
         from lcasim.report.terminal import summary
 
-        return summary(self._record, width=100)
+        return summary(self._record, width=_PRINTED_WIDTH)
 
     def _repr_html_(self) -> str:
         from lcasim.report.page import as_notebook_html
@@ -96,16 +110,17 @@ class Results(list[dict[str, Any]]):
         return as_notebook_html(self._record)
 
 
-def _pick(options: dict[Any, Any], key: Any, what: str) -> Any:
-    if not options:
-        raise InputError("that experiment has no rows to draw")
-    if key is not None and key not in options:
+def _choose(options: dict[Any, T], key: Any, what: str) -> T:
+    """The option with this key, or the first if the key is None."""
+    if key is None:
+        return next(iter(options.values()))
+    if key not in options:
         raise InputError(f"there is no {what} {key!r} here. {did_you_mean(key, options)}")
-    return next(iter(options.values())) if key is None else options[key]
+    return options[key]
 
 
 def load(folder: str | PathLike[str]) -> Results:
-    """The results of the last run into this folder. No trial is played.
+    """Read the results of the last run into this folder, without simulating any trial.
 
     Parameters
     ----------

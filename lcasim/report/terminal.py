@@ -1,134 +1,162 @@
-"""A sweep's tables as plain text."""
+"""A run's results as plain text."""
 
 import textwrap
-from collections.abc import Iterator
+from dataclasses import replace
 
 from lcasim.evaluate import evaluator_of
-from lcasim.record.schema import ExperimentRecord, SweepRecord
+from lcasim.model.text_table import column_widths, format_table, table_width
+from lcasim.record.schema import ClaimRecord, ExperimentRecord, SweepRecord
 from lcasim.record.tables import mark_notes, sampling_note
 from lcasim.record.views import Table
+from lcasim.report.columns import count_key_columns, groups_that_fit
 from lcasim.report.escaping import one_line
 
-_WRAP_HEADER_AT = 22
-_WRAP_LABEL_AT = 44
+_WIDEST_HEADING = 22
+_WIDEST_CELL = 44
+_ROOMY_GAP = 3
+
+
+def summary(record: SweepRecord, width: int, verbose: bool = True) -> str:
+    """The tables and findings of a run, in lines of at most `width` characters."""
+    if record.claims:
+        return verdicts(record)
+    paragraphs = _in_full(record, width) if verbose else _in_short(record, width)
+    return "\n\n".join(paragraphs)
 
 
 def verdicts(record: SweepRecord) -> str:
     """One line for each claim."""
-    return "\n".join(
-        f"{claim.name}: {claim.verdict.upper()} "
-        f"({'as expected' if claim.verdict == claim.expected else 'EXPECTED ' + claim.expected}; "
-        f"rests on {claim.basis}). Claim: {claim.statement} Evidence: {'; '.join(claim.evidence)}."
-        for claim in record.claims
+    return "\n".join(_verdict(claim) for claim in record.claims)
+
+
+def _verdict(claim: ClaimRecord) -> str:
+    expectation = "as expected" if claim.verdict == claim.expected else f"EXPECTED {claim.expected}"
+    return (
+        f"{claim.name}: {claim.verdict.upper()} ({expectation}; rests on {claim.basis}). "
+        f"Claim: {claim.statement} Evidence: {'; '.join(claim.evidence)}."
     )
 
 
-def summary(record: SweepRecord, width: int, verbose: bool = True) -> str:
-    if record.claims:
-        return verdicts(record)
-    return "\n\n".join((_in_full if verbose else _in_short)(record, width))
-
-
-def _heading(experiment: ExperimentRecord) -> str:
-    return one_line(": ".join(filter(None, (experiment.name, experiment.title))))
-
-
-def _in_full(record: SweepRecord, width: int) -> Iterator[str]:
+def _in_full(record: SweepRecord, width: int) -> list[str]:
+    paragraphs = []
     if record.title:
-        yield one_line(record.title)
-    for experiment in record.experiments:
-        evaluator, heading = evaluator_of(experiment), _heading(experiment)
-        yield f"{heading}\n{'=' * min(width, len(heading))}"
-        yield from (as_text(table, width) for table in evaluator.terminal_tables(verbose=True))
-        for finding in evaluator.findings():
-            lines = [f"{finding.heading}. {finding.opening}"]
-            lines += [f"- {name} {text}" for name, text in finding.lines]
-            yield "\n".join(wrap(line, width) for line in lines)
-
-
-def _in_short(record: SweepRecord, width: int) -> Iterator[str]:
-    findings, points, notes = [], [], []
+        paragraphs.append(one_line(record.title))
     for experiment in record.experiments:
         evaluator = evaluator_of(experiment)
-        tables = evaluator.terminal_tables(verbose=False)
-        for table in tables:
-            notes.append(table.footnote)
-            table.caption, table.footnote = f"{experiment.name}: {table.caption}", ""
-        if tables:
-            yield "\n".join(as_text(table, width, compact=True) for table in tables)
-        found = evaluator.findings()
-        for finding in found:
-            which = f", {finding.heading}" if len(found) > 1 else ""
-            findings.append(f"{experiment.name}{which}: {finding.headline}")
-        points += evaluator.points_shown()
-    caveats = [sampling_note(points), *mark_notes(points)] if points else []
-    caveats += _notes(record)
-    footnote = " ".join(dict.fromkeys(filter(None, caveats + notes)))
-    yield "\n".join(wrap(line, width) for line in (*findings, footnote) if line)
+        paragraphs.append(_underlined_heading(experiment, width))
+        for table in evaluator.terminal_tables(verbose=True):
+            paragraphs.append(as_text(table, width))
+        for finding in evaluator.findings():
+            lines = [f"{finding.heading}. {finding.opening}"]
+            lines += [f"- {strategy} {text}" for strategy, text in finding.lines]
+            paragraphs.append(_wrap_each(lines, width))
+    return paragraphs
 
 
-def _notes(record: SweepRecord) -> list[str]:
-    """Each adversary's note once, with the tables that it is about unless that is all of them."""
-    about: dict[str, list[str]] = {}
+def _underlined_heading(experiment: ExperimentRecord, width: int) -> str:
+    heading = f"{experiment.name}: {experiment.title}" if experiment.title else experiment.name
+    heading = one_line(heading)
+    return heading + "\n" + "=" * min(width, len(heading))
+
+
+def _in_short(record: SweepRecord, width: int) -> list[str]:
+    """All the tables, then one sentence for each setting, and then one footnote for them all."""
+    paragraphs = []
+    headlines = []
+    footnotes = []
     for experiment in record.experiments:
-        alike = len({setting.note for setting in experiment.settings}) == 1
+        texts = []
+        for table in evaluator_of(experiment).terminal_tables(verbose=False):
+            footnotes.append(table.footnote)
+            named = replace(table, caption=f"{experiment.name}: {table.caption}", footnote="")
+            texts.append(as_text(named, width, compact=True))
+        if texts:
+            paragraphs.append("\n".join(texts))
+        headlines += _headlines(experiment)
+
+    notes = [*_notes_on_errors(record), *_notes_of_adversaries(record), *footnotes]
+    footnote = " ".join(dict.fromkeys(note for note in notes if note))
+    paragraphs.append(_wrap_each([*headlines, footnote], width))
+    return paragraphs
+
+
+def _headlines(experiment: ExperimentRecord) -> list[str]:
+    findings = evaluator_of(experiment).findings()
+    if len(findings) == 1:
+        return [f"{experiment.name}: {findings[0].headline}"]
+    return [f"{experiment.name}, {finding.heading}: {finding.headline}" for finding in findings]
+
+
+def _notes_on_errors(record: SweepRecord) -> list[str]:
+    points = []
+    for experiment in record.experiments:
+        points += evaluator_of(experiment).points_shown()
+    if not points:
+        return []
+    return [sampling_note(points), *mark_notes(points)]
+
+
+def _notes_of_adversaries(record: SweepRecord) -> list[str]:
+    """Each note once, with the tables that it is about unless that is all of them."""
+    subjects_of_note: dict[str, list[str]] = {}
+    for experiment in record.experiments:
+        share_one_note = len({setting.note for setting in experiment.settings}) == 1
         for setting in experiment.settings:
-            about.setdefault(setting.note, []).append(experiment.name if alike else setting.label)
-    if len(about) == 1:
-        return list(about)
-    return [f"[{', '.join(dict.fromkeys(names))}] {note}" for note, names in about.items() if note]
-
-
-def wrap(text: str, width: int) -> str:
-    return textwrap.fill(one_line(text), width, subsequent_indent="  ", break_on_hyphens=False)
+            subject = experiment.name if share_one_note else setting.label
+            subjects = subjects_of_note.setdefault(setting.note, [])
+            if subject not in subjects:
+                subjects.append(subject)
+    if len(subjects_of_note) == 1:
+        return list(subjects_of_note)
+    return [f"[{', '.join(names)}] {note}" for note, names in subjects_of_note.items() if note]
 
 
 def as_text(table: Table, width: int, compact: bool = False) -> str:
-    """A table too wide for the terminal is cut into several, so that no figure is ever cropped."""
-    from rich.cells import cell_len
+    """A table with its caption and footnote. One that is too wide is cut into several."""
+    keys = count_key_columns(table)
+    rows = _wrapped_rows(table, name_each_strategy_once=keys > 1)
+    widths = column_widths(rows)
+    gap = _widest_gap(widths, width, narrowest=1 if compact else 2)
 
-    keys = 1 + (table.header[0] == "strategy")
-    rows = [[_wrapped(name, _WRAP_HEADER_AT) for name in table.header]]
-    for row, above in zip(table.rows, [[""], *table.rows], strict=False):
-        shown = ["" if keys == 2 and row[0] == above[0] else row[0], *row[1:]]
-        rows.append([_wrapped(cell, _WRAP_LABEL_AT) for cell in shown])
-    widths = [
-        max(cell_len(line) for cell in column for line in cell)
-        for column in zip(*rows, strict=True)
-    ]
-    gap = next(
-        (g for g in (3, 2) if sum(widths) + g * len(widths[1:]) <= width), 1 if compact else 2
-    )
-
-    def aligned(cell: list[str], line: int, column: int) -> str:
-        text = cell[line] if line < len(cell) else ""
-        padding = " " * (widths[column] - cell_len(text))
-        return text + padding if column < table.text_columns else padding + text
-
-    lines = []
-    for columns in _fitting(widths, keys, gap, width):
-        for cells in rows:
-            for line in range(max(len(cells[column]) for column in columns)):
-                lines.append((" " * gap).join(aligned(cells[c], line, c) for c in columns).rstrip())
-            if cells is rows[0] and not compact:
-                lines.append("-" * (sum(widths[column] + gap for column in columns) - gap))
-    return "\n".join(
-        filter(None, [wrap(table.caption, width), *lines, wrap(table.footnote, width)])
-    )
+    parts = [_wrap(table.caption, width)]
+    for columns in groups_that_fit(widths, keys, gap, room=width):
+        part = format_table(
+            [[row[column] for column in columns] for row in rows],
+            right_aligned=range(table.text_columns, len(columns)),
+            gap=gap,
+            underline_header=not compact,
+        )
+        parts.append(part)
+    parts.append(_wrap(table.footnote, width))
+    return "\n".join(part for part in parts if part)
 
 
-def _wrapped(text: str, width: int) -> list[str]:
-    return textwrap.wrap(one_line(text), width, break_on_hyphens=False, break_long_words=False) or [
-        ""
-    ]
+def _wrapped_rows(table: Table, *, name_each_strategy_once: bool) -> list[list[str]]:
+    rows = [[_wrap_cell(heading, _WIDEST_HEADING) for heading in table.header]]
+    name_above = None
+    for row in table.rows:
+        cells = [_wrap_cell(cell, _WIDEST_CELL) for cell in row]
+        if name_each_strategy_once and row[0] == name_above:
+            cells[0] = ""
+        name_above = row[0]
+        rows.append(cells)
+    return rows
 
 
-def _fitting(widths: list[int], keys: int, gap: int, width: int) -> Iterator[list[int]]:
-    """Groups of columns that fit the width, each starting with the key columns."""
-    group = list(range(keys))
-    for column in range(keys, len(widths)):
-        if len(group) > keys and sum(widths[c] + gap for c in (*group, column)) - gap > width:
-            yield group
-            group = list(range(keys))
-        group.append(column)
-    yield group
+def _widest_gap(widths: list[int], room: int, narrowest: int) -> int:
+    gap = _ROOMY_GAP
+    while gap > narrowest and table_width(widths, gap) > room:
+        gap -= 1
+    return gap
+
+
+def _wrap_cell(text: str, width: int) -> str:
+    return textwrap.fill(one_line(text), width, break_on_hyphens=False, break_long_words=False)
+
+
+def _wrap(text: str, width: int) -> str:
+    return textwrap.fill(one_line(text), width, subsequent_indent="  ", break_on_hyphens=False)
+
+
+def _wrap_each(lines: list[str], width: int) -> str:
+    return "\n".join(_wrap(line, width) for line in lines if line)

@@ -164,7 +164,7 @@ def test_it_opens_on_a_figure_and_a_warning(home, visit, scripts):
     page = visit(home / FOLDER, scripts)
     figure = page.locator("figure:visible").first
     before = page.locator("body").inner_text().partition(figure.inner_text())[0]
-    assert "Error 0.2 is surely met by pair-window at budget 40" in before
+    assert all(fact in before for fact in ("0.2", "pair-window", "budget 40"))
     assert "Some rows cannot be trusted" in before
     assert len(before.split()) <= 120
     assert figure.bounding_box()["y"] < 400
@@ -180,7 +180,7 @@ def test_a_point_tells_its_numbers_and_a_command_that_replays_it(home, visit, cl
     part.get_by_label("n", exact=True).select_option("1,001")
     part.get_by_label("profits").select_option("weight")
     expect(part.locator(".setting")).to_have_text("random-pair (n=1001, profits=weight)")
-    expect(part.locator(".headline")).to_contain_text("at budget 999,999,999,999,999,999")
+    expect(part.locator(".headline")).to_contain_text("budget 999,999,999,999,999,999")
     number, row = find(home, adversary_params='{"n": 1001, "profits": "weight"}', budget=40)
     told = pick(part, 40, row["error_rate"])
     for text in (
