@@ -129,8 +129,6 @@ def test_a_script_needs_no_main_guard_and_reuses_what_it_stored(write):
     script = """
         import functools, sys
         import lcasim
-        from lcasim.report import folder
-        folder._files = lambda *_: ()  # drawing is slow, and tested elsewhere
         print("started")
 
         @functools.cache
@@ -147,7 +145,7 @@ def test_a_script_needs_no_main_guard_and_reuses_what_it_stored(write):
             return oracle.item.weight < limit(oracle.capacity)
 
         experiment = {"adversary": Light, "strategies": [light], "budgets": [0], "trials": 900}
-        [row] = lcasim.run({"experiment": [experiment]}, "out", jobs=2)
+        [row] = lcasim.run({"experiment": [experiment]}, "out", jobs=2, figures=False)
         print(row["strategy"], row["errors"], row["trials"])
     """
     command = [sys.executable, write("script.py", script)]
