@@ -14,6 +14,8 @@ from lcasim.cli.console import note, say
 from lcasim.cli.run import Jobs
 from lcasim.model.errors import InputError, TrialError
 
+_STATUS_IF_INTERRUPTED = 130
+
 
 def refute(
     strategy: Annotated[str, typer.Argument(help="A registered name, or file.py:function.")],
@@ -25,7 +27,8 @@ def refute(
         list[str] | None,
         typer.Argument(
             metavar="[KEY=VALUE]...",
-            help="The largest size, by default n=50, and parameters of the problem or strategy.",
+            help="The largest size (n=50 by default), a promise such as max_degree=3, the switches "
+            "far_probes=false and independence=K, and parameters of the problem or the strategy.",
         ),
     ] = None,
     level: Annotated[str, typer.Option(metavar="P", help="The error that is allowed.")] = "1/3",
@@ -33,9 +36,9 @@ def refute(
         Path | None, typer.Option(metavar="DIR", help="Write the instance and worst.toml here.")
     ] = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print the result as JSON.")] = False,
-    seed: Annotated[int, typer.Option(metavar="S")] = 0,
+    seed: Annotated[int, typer.Option(metavar="S", help="The same seed gives one result.")] = 0,
     effort: Annotated[float, typer.Option(metavar="X", help="Multiply the work by X.")] = 1,
-    patience: Annotated[float, typer.Option(metavar="S", help="Seconds to wait for a run.")] = 10,
+    patience: Annotated[float, typer.Option(metavar="S", help="Seconds to wait for one run.")] = 10,
     jobs: Jobs = None,
 ) -> None:
     """Search for an instance on which a strategy errs too often.
@@ -47,13 +50,26 @@ def refute(
     from lcasim.sweep.workers import Backend
 
     try:
-        with redirect_stdout(sys.stderr):
+        with redirect_stdout(sys.stderr):  # what a user's file prints must not mix with the JSON
             claim = read_claim(strategy, problem, budget, level, key_values(params))
-            found = result.refute(claim, Backend(jobs), seed, effort, patience, out, True)
-    except TrialError as error:  # a file that does not load, or a broken space, refutes nothing
+            found = result.refute(claim, Backend(jobs), seed, effort, patience, out, progress=True)
+    except TrialError as error:
+        # A file that does not load, or a problem that raises. Status 1 would say "refuted".
         raise InputError(str(error)) from None
     say(json.dumps(vars(found)) if as_json else str(found))
-    if out and found.config:
-        config, results = shlex.quote(found.config), shlex.quote(str(out / "results"))
-        note(f"\nTo see why:\n    lcasim run {config} --out {results}\n    lcasim replay {results}")
-    raise typer.Exit(1 if found.refuted else 130 if found.interrupted else 0)
+    if found.config:
+        note(_next_steps(Path(found.config), has_failure=found.failure is not None))
+    if found.refuted:
+        raise typer.Exit(1)
+    raise typer.Exit(_STATUS_IF_INTERRUPTED if found.interrupted else 0)
+
+
+def _next_steps(config: Path, has_failure: bool) -> str:
+    if not has_failure:
+        return f"\nThe instance is saved, with the config {config}."
+    results = shlex.quote(str(config.parent / "results"))
+    return (
+        "\nTo watch a failing trial:\n"
+        f"    lcasim run {shlex.quote(str(config))} --out {results}\n"
+        f"    lcasim replay {results}"
+    )

@@ -54,6 +54,12 @@ class SearchSpace:
         """For each way to fail, how near these answers came. The search climbs each number."""
         return ()
 
+    def require_valid(self, candidate: Any) -> None:
+        """Raise `ValueError` if this is no candidate, is too large, or breaks the promise.
+
+        It is called on an instance that was read from worst.json, which may hold any JSON value.
+        """
+
     def describe(self, candidate: Any) -> str:
         """The candidate as one would put it on a whiteboard."""
         return str(candidate)
@@ -73,6 +79,7 @@ class Problem:
     _promise_keys: tuple[str, ...] = ()
 
     def _search_space(self, **promise: Any) -> SearchSpace:
+        """The instances of this problem that keep the promise."""
         raise NotImplementedError
 
 
@@ -83,6 +90,8 @@ def pick(rng: Generator, options: Sequence[T]) -> T:
 
 def cuts(length: int) -> Iterator[slice]:
     """Parts of a list to try leaving out: its halves, then its quarters, down to single entries."""
-    for shift in range(1, max(2, length.bit_length())):
-        size = max(1, length >> shift)
-        yield from (slice(start, start + size) for start in range(0, length, size))
+    size = max(1, length // 2)
+    while size > 0:
+        for start in range(0, length, size):
+            yield slice(start, start + size)
+        size //= 2

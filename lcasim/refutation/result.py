@@ -1,11 +1,10 @@
-"""Run a search, and say what it found."""
+"""Run a search, and gather what it found."""
 
 import json
 import sys
-import textwrap
 from contextlib import closing
 from dataclasses import dataclass, field
-from math import ceil, floor, inf
+from math import inf
 from numbers import Integral, Real
 from pathlib import Path
 from typing import Any
@@ -14,15 +13,22 @@ from tqdm import tqdm
 
 from lcasim.model.errors import InputError
 from lcasim.plugins.user_code import users_code
-from lcasim.refutation import saved
-from lcasim.refutation.claim import Claim
-from lcasim.refutation.players import Players
-from lcasim.refutation.playing import Score
-from lcasim.refutation.search import MOST_STALLS, Search
+from lcasim.refutation import describing, failures
+from lcasim.refutation.claim import ErrorClaim
+from lcasim.refutation.confirming import Measurement
+from lcasim.refutation.phases import Phases
+from lcasim.refutation.runners import start_runners
+from lcasim.refutation.saved import OutputFolder
+from lcasim.refutation.score import Score
+from lcasim.refutation.scoreboard import Scoreboard
 from lcasim.sweep.workers import Backend
 
-_MOST_LINES = 66
-_BAR = "{bar:24}| {desc} [{elapsed}]"
+# In seconds. The watchdog cannot time less, and the system's timers cannot hold much more.
+_LEAST_PATIENCE = 0.1
+_MOST_PATIENCE = 1e6
+# Seconds between updates of the progress bar. A log keeps every one of them.
+_PAUSE_IN_TERMINAL = 0.2
+_PAUSE_IN_LOG = 10
 
 
 @dataclass
@@ -31,22 +37,26 @@ class Refutation:
 
     refuted: bool = False
     n: int | None = None
-    instance: Any = None  # the space's candidate
-    #: These are from fresh trials alone. They are None if the search ended before it had any.
+    #: The candidate, in the form that its search space gives it.
+    instance: Any = None
+    #: These five are from fresh trials alone. They are None if the search ended before it had any.
     error: float | None = None
     error_low: float | None = None
     error_high: float | None = None
     errors: int | None = None
     trials: int | None = None
-    failure: str | None = None  # the commonest of wrong, inconsistent, over budget and exception
+    #: The commonest of "wrong", "inconsistent", "over budget" and "exception", and an example.
+    failure: str | None = None
     reason: str | None = None
     level: float = 0
     budget: int = 0
+    #: How many candidates got a trial, and the size of the largest.
     candidates: int = 0
     largest_n: int = 0
     interrupted: bool = False
     warnings: list[str] = field(default_factory=list)
-    config: str | None = None  # the worst.toml that was written
+    #: The path of the worst.toml that was written.
+    config: str | None = None
     text: str = ""
 
     def __str__(self) -> str:
@@ -56,7 +66,7 @@ class Refutation:
 
 
 def refute(
-    claim: Claim,
+    claim: ErrorClaim,
     backend: Backend,
     seed: int = 0,
     effort: float = 1,
@@ -64,93 +74,111 @@ def refute(
     out: Path | None = None,
     progress: bool = False,
 ) -> Refutation:
-    for name, value in (("effort", effort), ("patience", patience)):
-        if not (isinstance(value, Real) and 0 < value < inf):
-            raise InputError(f"{name} is {value!r}, but must be a number above 0")
-    if not isinstance(seed, Integral) or seed < 0:
-        raise InputError(f"seed is {seed!r}, but must be a whole number from 0")
-    if out:  # first, so that a long search is not lost to a slip
-        saved.require_writable(claim, out)
+    _require_options(seed, effort, patience)
+    patience = min(max(float(patience), _LEAST_PATIENCE), _MOST_PATIENCE)
+    folder = OutputFolder(out, claim, int(seed)) if out else None
+
     found = Refutation(level=claim.level, budget=claim.budget)
-    pause = 0.2 if sys.stderr.isatty() else 10  # a log keeps every update
-    timing: dict[str, Any] = {"mininterval": pause, "delay": pause, "miniters": 0}
-    bar = tqdm(total=1, bar_format=_BAR, leave=False, disable=not progress, **timing)
-
-    def show(stage: str, done: float, candidates: int) -> None:
-        bar.set_description_str(f"{stage}, {candidates:,} candidates", refresh=False)
-        bar.update(done - bar.n)
-
-    with bar, closing(Players(claim, backend, min(max(patience, 0.1), 1e6))) as players:
-        search = Search(claim, players, seed, effort, show)
+    with (
+        closing(_ProgressBar(is_shown=progress)) as bar,
+        closing(start_runners(claim, backend, patience)) as runners,
+    ):
+        board = Scoreboard(claim, runners, seed, effort, on_progress=bar.update)
+        phases = Phases(board, on_shrinking=bar.start_shrinking)
         try:
-            search.run()
+            phases.run()
         except KeyboardInterrupt:
             found.interrupted = True
+            found.warnings.append("the search was interrupted, and this is the best so far.")
+
+    measurement = phases.best
+    score = measurement.score if measurement else board.closest()
+    _fill_in_facts(found, board, score, measurement)
     with users_code("the search space"):
-        _fill_in(found, claim, search)
-    if out and found.n:
+        paragraphs = _paragraphs(found, claim, score, measurement)
+        found.warnings += describing.warnings_of_search(board, found.refuted)
+    if folder and score:
         try:
-            found.config = str(saved.write(claim, found.instance, found.refuted, seed, out))
-        except InputError as error:
+            found.config = str(folder.write(found.instance, measurement))
+        except InputError as error:  # the result is still worth printing
             found.warnings.append(str(error))
-    found.text = "\n\n".join([found.text, *(f"Warning: {text}" for text in found.warnings)])
+    paragraphs += [f"Warning: {warning}" for warning in found.warnings]
+    found.text = "\n\n".join(paragraphs)
     return found
 
 
-def _fill_in(found: Refutation, claim: Claim, search: Search) -> None:
-    def drawn(score: Score) -> str:
-        lines = claim.space.made.describe(json.loads(score.candidate)).splitlines()
-        more = [f"... and {len(lines) - _MOST_LINES:,} more lines"] * (len(lines) > _MOST_LINES)
-        return textwrap.indent("\n".join(lines[:_MOST_LINES] + more), "    ")
+def _require_options(seed: Any, effort: Any, patience: Any) -> None:
+    for name, value in (("effort", effort), ("patience", patience)):
+        if not (isinstance(value, Real) and 0 < float(value) < inf):
+            raise InputError(f"{name} is {value!r}, but must be a number above 0")
+    if not isinstance(seed, Integral) or seed < 0:
+        raise InputError(f"seed is {seed!r}, but must be a whole number from 0")
 
-    sizes = [s.n for s in search.scores.values() if s.trials and s.n <= claim.n]
-    found.candidates, found.largest_n = len(sizes), max(sizes, default=0)
-    best = search.best
-    found.refuted = bool(best and best.low > claim.level)
-    parts = [
-        f"{'Refuted' if found.refuted else 'Not refuted'}: the claim that {claim.strategy.label} "
-        f"errs with probability at most {claim.level:.3g} on every instance of {claim.space.label} "
-        f"with n ≤ {claim.n:,}, at a budget of {claim.budget:,}."
+
+def _fill_in_facts(
+    found: Refutation, board: Scoreboard, score: Score | None, measurement: Measurement | None
+) -> None:
+    sizes = [one.n for one in board.scores.values() if one.trials and one.n <= board.claim.n]
+    found.candidates = len(sizes)
+    found.largest_n = max(sizes, default=0)
+    if score:
+        found.n = score.n
+        found.instance = json.loads(score.candidate)
+        found.failure = describing.commonest_failure(score)
+        found.reason = score.examples[found.failure] if found.failure else None
+    if measurement:
+        found.refuted = measurement.refutes
+        found.errors = measurement.score.errors
+        found.trials = measurement.score.trials
+        found.error = found.errors / found.trials
+        found.error_low = measurement.low
+        found.error_high = measurement.high
+
+
+def _paragraphs(
+    found: Refutation, claim: ErrorClaim, score: Score | None, measurement: Measurement | None
+) -> list[str]:
+    if found.refuted:
+        verdict = f"Refuted: {describing.describe_claim(claim)}."
+        if found.failure == failures.EXCEPTION:
+            verdict += "\nIt fails by raising an exception, which may be a plain bug: see below."
+    else:
+        verdict = (
+            f"Not refuted: {describing.describe_claim(claim)}.\n"
+            f"The search tried {found.candidates:,} candidates, up to n = {found.largest_n:,}. "
+            "That proves nothing: a worse instance may exist."
+        )
+    if score is None:
+        return [verdict]
+    which = "The instance" if found.refuted else "The instance that came closest"
+    return [
+        verdict,
+        f"{which} has n = {score.n:,}:",
+        describing.describe_instance(claim, score),
+        describing.describe_outcome(score, measurement),
     ]
-    if not found.refuted:
-        parts[0] += f"\nThe search tried {len(sizes):,} candidates, up to n = {found.largest_n:,}. "
-        parts[0] += "That proves nothing: a worse instance may exist."
-    if score := best.score if best else search.closest():
-        found.n, found.instance = score.n, json.loads(score.candidate)
-        parts += [f"The {'instance' if found.refuted else 'closest'} has n = {score.n:,}:"]
-        parts += [drawn(score), f"Its costliest run spent {score.signals[0]:,}."]
-        for kind, _ in score.failures.most_common(1):
-            found.failure, found.reason = kind, score.examples[kind]
-            parts[-1] = f"In one failing trial, {found.reason}."
-        if found.refuted and found.failure == "exception":
-            parts[0] += "\nIt fails by raising an exception, which may be a plain bug: see below."
-        kinds = ", ".join(f"{count:,} {kind}" for kind, count in score.failures.most_common())
-        failed = f"{score.errors:,} of {score.trials:,}"
-        if best:
-            found.errors, found.trials = score.errors, score.trials
-            found.error = score.errors / score.trials
-            found.error_low, found.error_high = best.low, best.high
-            low, high = floor(best.low * 1e4) / 1e4, ceil(best.high * 1e4) / 1e4
-            parts[-1] += f"\nIts error is {found.error:.3g}, within [{low:g}, {high:g}] at 95% "
-            parts[-1] += f"confidence: {failed} fresh trials failed{f' ({kinds})' * bool(kinds)}."
-            parts[-1] += "\nThey used no randomness, so every trial goes so." * score.is_fixed
-        else:
-            parts[-1] += f"\nIt failed {failed} trials of the search. No fresh trial confirms that."
-    found.text = "\n\n".join(parts)
-    if found.interrupted:
-        found.warnings.append("the search was interrupted, and this is the best so far.")
-    if search.fault:
-        found.warnings.append(
-            f"this strategy is no LCA, so the result may not repeat. It {search.fault}"
+
+
+class _ProgressBar:
+    def __init__(self, *, is_shown: bool) -> None:
+        pause = _PAUSE_IN_TERMINAL if sys.stderr.isatty() else _PAUSE_IN_LOG
+        self._phase = "searching"
+        self._bar = tqdm(
+            total=1,
+            bar_format="{bar:24}| {desc} [{elapsed}]",
+            leave=False,
+            disable=not is_shown,
+            mininterval=pause,
+            delay=pause,
+            miniters=0,
         )
-    if search.stalls:
-        ended = ", which ended the search early" * (len(search.stalls) >= MOST_STALLS)
-        first = min(search.stalls, key=lambda score: len(score.candidate))
-        found.warnings.append(
-            f"{len(search.stalls)} candidates got no verdict{ended}. If the strategy is only slow, "
-            f"give it more --patience. On this one, {first.set_aside}:\n\n{drawn(first)}"
-        )
-    stalls = {score.set_aside for score in search.stalls}
-    for reason, count in search.set_aside.most_common(3):
-        if reason not in stalls and not found.refuted:
-            found.warnings.append(f"{count:,} candidates were set aside: {reason}.")
+
+    def start_shrinking(self) -> None:
+        self._phase = "shrinking"
+
+    def update(self, share_done: float, candidates: int) -> None:
+        self._bar.set_description_str(f"{self._phase}, {candidates:,} candidates", refresh=False)
+        self._bar.update(share_done - self._bar.n)
+
+    def close(self) -> None:
+        self._bar.close()

@@ -1,147 +1,154 @@
-"""The folder of a refutation, and the adversary that plays it."""
+"""The folder of `--out`: worst.toml, worst.json, and the instance in the space's own formats.
 
+worst.json holds a digest of each of these files, itself included. That is how a later search tells
+what it may replace from what the user has written or edited.
+"""
+
+import hashlib
 import json
-import os
-import sys
-from contextlib import suppress
-from functools import partial
-from hashlib import sha256
+from math import sqrt
 from pathlib import Path
 from typing import Any
 
-from numpy.random import Generator
-
+from lcasim.config.writing import config_as_toml, config_entry
 from lcasim.files.atomic import write_atomically
-from lcasim.model.adversary import Adversary, Case
 from lcasim.model.errors import InputError
-from lcasim.plugins import modules
-from lcasim.plugins.finder import Finder
-from lcasim.plugins.setting import Setting, home_module
 from lcasim.plugins.user_code import users_code
-from lcasim.refutation.claim import Claim, make_space
+from lcasim.refutation.claim import ErrorClaim
+from lcasim.refutation.confirming import Measurement
+from lcasim.refutation.naming import saved_name_and_params
+from lcasim.refutation.worst import read_saved
+from lcasim.statistics.intervals import interval
 
 WORST = "lcasim.refutation:Worst"
-_CONFIG = """\
-# Written by `lcasim refute`. Play it with `lcasim run`, and then see why with `lcasim replay`.
-title = "{title}"
-seed = {seed}
-trials = 200
+_CONFIG_FILE = "worst.toml"
+_INSTANCE_FILE = "worst.json"
+_COMMENT = "Written by `lcasim refute`. Run it with `lcasim run`, and then see `lcasim replay`."
+_DIGEST_LENGTH = 16
 
-[[experiment]]
-name = "refutation"
-adversary = {{ name = "lcasim.refutation:Worst", path = "worst.json" }}
-strategies = [{strategy}]
-budgets = [{claim.budget}]
-error_level = {claim.level}
-"""
+_FEWEST_TRIALS = 200
+#: A count of errors falls this many standard deviations below its mean once in 100 runs.
+_UNLUCKY_DEVIATIONS = 2.33
 
 
-class Worst(Adversary):
-    """What `refute` found: a `problem`, its `params` and an `instance`, or a file of them."""
+class OutputFolder:
+    """Make it before the search. It refuses at once what it would be unable to write later."""
 
-    def __init__(self, path: Path | None = None, **saved: Any) -> None:
-        self._again = partial(Worst, path and path.absolute(), **saved)
+    def __init__(self, folder: Path, claim: ErrorClaim, seed: int) -> None:
+        self._folder = folder
+        self._claim = claim
+        self._seed = seed
+        self._strategy = config_entry(*saved_name_and_params(claim.strategy, folder))
+        self._problem, self._problem_params = saved_name_and_params(claim.space, folder)
         try:
-            saved = json.loads(path.read_bytes()) if path else saved
-            problem, params, candidate = saved["problem"], saved["params"], saved["instance"]
-        except (OSError, ValueError, KeyError, TypeError) as error:
-            raise InputError(f"cannot read an instance from {path}: {error!r}") from None
-        space = make_space(Finder(path.parent if path else Path.cwd()), problem, params)
-        self._posed: Adversary = space.made.adversary(candidate)
-        self._digest = space.plugin.source_digest
-        for name in ("n", "problem", "whole", "minimize", "note", "answer", "choices", "refuses"):
-            setattr(self, name, getattr(self._posed, name))
-        for name in ("_answer_to", "_choices_for", "_takes_bools", "_describe_answer"):
-            setattr(self, name, getattr(self._posed, name))
+            _earlier_search(folder)
+            folder.mkdir(parents=True, exist_ok=True)
+        except OSError as error:
+            raise InputError(
+                f"cannot use {folder} as the output folder: {error.strerror}"
+            ) from None
 
-    def draw(self, rng: Generator) -> Case:
-        return self._posed.draw(rng)
+    def write(self, candidate: Any, measurement: Measurement | None) -> Path:
+        """Write all the files, and return the path of worst.toml."""
+        refutation = measurement if measurement and measurement.refutes else None
+        if _earlier_search(self._folder).get("refuted") and not refutation:
+            raise InputError(
+                f"{self._folder} still holds an earlier refutation, so nothing was written."
+            )
+        with users_code("the search space"):
+            by_extension = self._claim.space.made.files(candidate)
+        contents = {f"worst.{kind}": _as_bytes(content) for kind, content in by_extension.items()}
+        contents[_CONFIG_FILE] = _as_bytes(self._config(refutation))
 
-    def fingerprint(self) -> str:
-        return self._digest
+        saved = {
+            "problem": self._problem,
+            "params": self._problem_params,
+            "instance": candidate,
+            "refuted": refutation is not None,
+        }
+        digests = {name: _digest(content) for name, content in contents.items()}
+        digests[_INSTANCE_FILE] = _digest_of_entries(saved)
+        contents[_INSTANCE_FILE] = _as_bytes(json.dumps(saved | {"digests": digests}) + "\n")
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        return self._again, ()  # a worker must load a user's space before it can know its classes
+        for name, content in contents.items():
+            write_atomically(self._folder / name, content)
+        for path in self._folder.glob("worst.*"):
+            if path.name not in contents:  # an earlier search wrote it, for another problem
+                path.unlink()
+        return self._folder / _CONFIG_FILE
+
+    def _config(self, refutation: Measurement | None) -> str:
+        claim = self._claim
+        if refutation:
+            title = "A refutation"
+            trials = trials_to_show_again(refutation, claim.level)
+        else:
+            title = "The closest instance of a search that refuted nothing"
+            trials = _FEWEST_TRIALS
+        experiment = {
+            "name": "refutation",
+            "adversary": config_entry(WORST, {"path": _INSTANCE_FILE}),
+            "strategies": [self._strategy],
+            "budgets": [claim.budget],
+            "error_level": claim.level,
+            **claim.switches.given(),
+        }
+        config = {"title": title, "seed": self._seed, "trials": trials, "experiment": [experiment]}
+        return config_as_toml(config, _COMMENT)
 
 
-def _entry(setting: Setting, folder: Path) -> tuple[str, dict[str, Any]]:
-    """The name and the parameters by which a file in `folder` finds this strategy or space."""
+def trials_to_show_again(refutation: Measurement, level: float) -> int:
+    """So many trials that a row's interval lies above the level even in an unlucky run.
 
-    def relative(path: Any) -> str:
-        if not isinstance(path, (str, Path)):
-            raise InputError(f"out: the parameter value {path!r} cannot be written in a config")
-        return Path(os.path.relpath(os.path.realpath(path), os.path.realpath(folder))).as_posix()
-
-    plugin, name = setting.plugin, setting.plugin.name
-    if plugin.files:
-        name = f"{relative(plugin.files[0].path)}:{name.rpartition(':')[2]}"
-    elif not plugin.is_named:
-        module = sys.modules.get(home := home_module(plugin.target))
-        if not modules.is_callers(home) or getattr(module, name, None) is not plugin.target:
-            raise InputError(f"out: a config cannot find {name}. Name it as file.py:name.")
-        name = f"{relative(modules.file_of(module))}:{name}"
-    return name, json.loads(json.dumps(setting.params, default=relative))
-
-
-def _toml(value: Any) -> str:
-    if isinstance(value, dict):
-        pairs = (f"{_toml(key)} = {_toml(v)}" for key, v in value.items() if v is not None)
-        return f"{{ {', '.join(pairs)} }}"
-    if isinstance(value, list):
-        return f"[{', '.join(map(_toml, value))}]"
-    return json.dumps(value, ensure_ascii=False)
+    The confirmation stopped when it saw many errors, so its rate may be too high. The error is
+    therefore taken to be halfway between that rate and the lower end of its interval.
+    """
+    score = refutation.score
+    error = (score.errors / score.trials + refutation.low) / 2
+    trials = _FEWEST_TRIALS
+    while True:
+        deviation = sqrt(trials * error * (1 - error))
+        unlucky_errors = max(0, int(trials * error - _UNLUCKY_DEVIATIONS * deviation))
+        low, _ = interval(unlucky_errors, trials)
+        if low > level:
+            return trials
+        trials *= 2
 
 
-def _earlier(folder: Path) -> dict[str, Any]:
-    """What an earlier search saved here. Any other worst.* is the user's, as is an edited one."""
-    saved: dict[str, Any] = {}
-    ours = {}
-    with suppress(OSError, ValueError, LookupError, TypeError, AttributeError):
-        saved = json.loads((folder / "worst.json").read_bytes())
-        digests = saved.pop("digests")
-        if digests["worst.json"] == _digest(json.dumps(saved)):
-            ours = digests | {"worst.json": _digest((folder / "worst.json").read_bytes())}
+def _earlier_search(folder: Path) -> dict[str, Any]:
+    """What an earlier search saved here, if any did. A worst.* that is the user's is refused."""
+    try:
+        saved = read_saved(folder / _INSTANCE_FILE)
+    except InputError:
+        saved = {}
+    digests = saved.pop("digests", None)
+    if not isinstance(digests, dict) or digests.get(_INSTANCE_FILE) != _digest_of_entries(saved):
+        digests = {}
     for path in sorted(folder.glob("worst.*")):
-        if not path.is_file() or ours.get(path.name) != _digest(path.read_bytes()):
+        if not _is_as_written(path, digests):
             raise InputError(f"{path} is not as `lcasim refute` wrote it. Choose another folder.")
     return saved
 
 
-def _digest(content: str | bytes) -> str:
-    return sha256(content.encode() if isinstance(content, str) else content).hexdigest()[:16]
+def _is_as_written(path: Path, digests: dict[str, Any]) -> bool:
+    if path.name not in digests or not path.is_file():
+        return False
+    if path.name == _INSTANCE_FILE:  # its entries have been checked already
+        return True
+    with path.open("rb") as stream:
+        digest = hashlib.file_digest(stream, "sha256").hexdigest()[:_DIGEST_LENGTH]
+    return bool(digest == digests[path.name])
 
 
-def require_writable(claim: Claim, folder: Path) -> None:
-    for setting in (claim.strategy, claim.space):
-        _entry(setting, folder)
-    try:
-        _earlier(folder)
-        folder.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise InputError(f"cannot use {folder} as the output folder: {error.strerror}") from None
+def _digest_of_entries(saved: dict[str, Any]) -> str:
+    """Of worst.json without its digests."""
+    return _digest(json.dumps(saved).encode())
 
 
-def write(claim: Claim, candidate: Any, refuted: bool, seed: int, folder: Path) -> Path:
-    """Write worst.toml, worst.json and the space's own files, and return the path of the first."""
-    earlier = _earlier(folder)
-    if earlier.get("refuted") and not refuted:
-        raise InputError(f"{folder} still holds an earlier refutation, so nothing was written.")
-    name, params = _entry(claim.strategy, folder)
-    # A bare list would be a grid.
-    table = {key: {"value": v} if isinstance(v, list) else v for key, v in params.items()}
-    title = "A refutation" if refuted else "The closest instance of a search that refuted nothing"
-    strategy = _toml({"name": name} | table)
-    with users_code("the search space"):
-        contents = {f"worst.{kind}": v for kind, v in claim.space.made.files(candidate).items()}
-    contents["worst.toml"] = _CONFIG.format(title=title, seed=seed, strategy=strategy, claim=claim)
-    problem, params = _entry(claim.space, folder)
-    saved = {"problem": problem, "params": params, "instance": candidate, "refuted": refuted}
-    contents["worst.json"] = json.dumps(saved)
-    digests = {name: _digest(content) for name, content in contents.items()}
-    contents["worst.json"] = json.dumps(saved | {"digests": digests}) + "\n"
-    for name, content in contents.items():
-        write_atomically(folder / name, content)
-    for path in folder.glob("worst.*"):
-        if path.name not in contents:  # of an earlier search, on another problem
-            path.unlink()
-    return folder / "worst.toml"
+def _digest(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()[:_DIGEST_LENGTH]
+
+
+def _as_bytes(content: str | bytes) -> bytes:
+    """UTF-8. In the C locale Python holds an argument's "ε" as escaped bytes, and they go back."""
+    return content.encode(errors="surrogateescape") if isinstance(content, str) else content

@@ -1,0 +1,110 @@
+"""Read worst.json, and pose the instance in it. The file may have come from anyone."""
+
+import json
+import reprlib
+from collections.abc import Iterable, Mapping
+from fractions import Fraction
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from numpy.random import Generator
+
+from lcasim.files.text import read_text
+from lcasim.model.adversary import Adversary, Case
+from lcasim.model.cases import listed_cases
+from lcasim.model.errors import InputError, TrialError
+from lcasim.model.randomness import TrialSeed, root_key
+from lcasim.model.space import SearchSpace
+from lcasim.plugins.finder import Finder
+from lcasim.plugins.user_code import users_code
+from lcasim.refutation.claim import make_space
+
+# The largest candidates of the built-in problems are graphs of a few megabytes.
+MAX_SAVED_BYTES = 50_000_000
+#: An empty list takes three bytes in the file and twenty times that in memory.
+_MOST_LISTS_AND_TABLES = 3_000_000
+
+
+class Worst(Adversary):
+    """What `refute` found: a `problem`, its `params` and an `instance`, or a file of them."""
+
+    def __init__(self, path: Path | None = None, **saved: Any) -> None:
+        self._construct_again = partial(Worst, path.absolute() if path else None, **saved)
+        if path:
+            saved = read_saved(path)
+        try:
+            _require_entries(saved)
+            finder = Finder(path.parent if path else Path.cwd())
+            space = make_space(finder, saved["problem"], saved["params"])
+            self._posed = _pose(space.made, saved["instance"])
+        except RecursionError:
+            raise InputError(f"{path or 'the saved instance'}: it is nested too deeply") from None
+        except (InputError, TrialError) as error:
+            raise InputError(f"{path or 'the saved instance'}: {error}") from None
+        self._digest_of_problem = space.plugin.source_digest
+
+        # Every member of `Adversary` that this class does not define is the posed adversary's.
+        for name in ("n", *vars(Adversary)):
+            if not name.startswith("__") and name not in vars(Worst):
+                setattr(self, name, getattr(self._posed, name))
+
+    def draw(self, rng: Generator) -> Case:
+        return self._posed.draw(rng)
+
+    def cases(self) -> Iterable[tuple[Fraction | float, Case]]:
+        seed = TrialSeed(root_key(0), 0)
+        case = self._posed.draw(seed.instance())
+        if type(self._posed).cases is Adversary.cases and not seed.adversary_was_random:
+            return [(Fraction(1), case)]  # one fixed instance, which it had no need to list
+        return listed_cases(self._posed)
+
+    def fingerprint(self) -> str:
+        """Stored rows must notice an edit to the problem, which the config itself does not name."""
+        return self._digest_of_problem + self._posed.fingerprint()
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # A worker must load the user's problem before it can know the classes in it.
+        return self._construct_again, ()
+
+
+def read_saved(path: Path) -> dict[str, Any]:
+    """The object in a worst.json. Its entries are not checked here."""
+    text = read_text(path, MAX_SAVED_BYTES)
+    if text.count("[") + text.count("{") > _MOST_LISTS_AND_TABLES:
+        raise InputError(
+            f"{path}: it has more lists and objects than the limit, {_MOST_LISTS_AND_TABLES:,}"
+        )
+    try:
+        saved = json.loads(text)
+    except RecursionError:
+        raise InputError(f"{path}: it is nested too deeply") from None
+    except MemoryError:
+        raise InputError(f"{path}: it does not fit in memory") from None
+    except json.JSONDecodeError as error:
+        raise InputError(f"{path}, line {error.lineno}: this is not JSON ({error.msg})") from None
+    except ValueError:  # Python converts no integer of over 4,300 digits
+        raise InputError(f"{path}: it has a number with too many digits") from None
+    if not isinstance(saved, dict):
+        raise InputError(f"{path}: it must hold a JSON object, and holds {reprlib.repr(saved)}")
+    return saved
+
+
+def _require_entries(saved: Mapping[str, Any]) -> None:
+    for key in ("problem", "params", "instance"):
+        if key not in saved:
+            raise InputError(f"it has no {key!r}")
+    problem = saved["problem"]
+    if isinstance(problem, (list, dict, int, float)) or problem is None:
+        raise InputError(f"'problem' is {reprlib.repr(problem)}, but must be a problem's name")
+    if not isinstance(saved["params"], Mapping):
+        raise InputError(f"'params' is {reprlib.repr(saved['params'])}, but must be an object")
+
+
+def _pose(space: SearchSpace, candidate: Any) -> Adversary:
+    with users_code("the search space, when it was given this instance"):
+        try:
+            space.require_valid(candidate)
+        except ValueError as error:
+            raise InputError(f"the instance is not valid: {error}") from None
+        return space.adversary(candidate)
