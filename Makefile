@@ -1,9 +1,14 @@
 PYTHON ?= python3
 
-.PHONY: demo test test-browser bench clean
+.PHONY: demo quick test test-browser bench clean
 
 demo: .venv-demo/ready
 	.venv-demo/bin/lcasim run paper --out results/paper
+
+quick: .venv-test/ready
+	.venv-test/bin/ruff check .
+	.venv-test/bin/ruff format --check .
+	.venv-test/bin/pytest -q -n 2 --dist loadgroup -m "not slow"
 
 test: .venv-test/ready
 	.venv-test/bin/ruff check .
@@ -30,7 +35,7 @@ EXTRAS_bench = [bench]
 # Each lower bound in pyproject.toml becomes the exact version.
 .PHONY: test-minimum
 test-minimum:
-	$(PYTHON) -m venv .venv-minimum
+	$(PYTHON) -m venv --clear .venv-minimum
 	grep -oE '"[a-z0-9-]+>=[0-9.]+' pyproject.toml | tr -d '"' | sed 's/>=/==/' > .venv-minimum/oldest.txt
 	.venv-minimum/bin/python -m pip install --quiet --disable-pip-version-check -c .venv-minimum/oldest.txt --editable ".[test]"
 	.venv-minimum/bin/pytest -q -n 2 --dist loadgroup
