@@ -15,7 +15,7 @@ from lcasim.model.adversary import Adversary, Case
 from lcasim.model.cases import listed_cases
 from lcasim.model.errors import InputError, TrialError
 from lcasim.model.randomness import TrialSeed, root_key
-from lcasim.model.space import SearchSpace
+from lcasim.model.space import Problem, SearchSpace
 from lcasim.plugins.finder import Finder
 from lcasim.plugins.user_code import users_code
 from lcasim.refutation.claim import make_space
@@ -23,7 +23,9 @@ from lcasim.refutation.claim import make_space
 # The largest candidates of the built-in problems are graphs of a few megabytes.
 MAX_SAVED_BYTES = 50_000_000
 #: An empty list takes three bytes in the file and twenty times that in memory.
-_MOST_LISTS_AND_TABLES = 3_000_000
+_MOST_LISTS_AND_OBJECTS = 3_000_000
+#: In characters. A name is a path at most, and a message may quote a value of any length.
+_LONGEST_TEXT = 5000
 
 
 class Worst(Adversary):
@@ -33,15 +35,16 @@ class Worst(Adversary):
         self._construct_again = partial(Worst, path.absolute() if path else None, **saved)
         if path:
             saved = read_saved(path)
+        source = path or "the saved instance"
         try:
             _require_entries(saved)
             finder = Finder(path.parent if path else Path.cwd())
             space = make_space(finder, saved["problem"], saved["params"])
             self._posed = _pose(space.made, saved["instance"])
         except RecursionError:
-            raise InputError(f"{path or 'the saved instance'}: it is nested too deeply") from None
+            raise InputError(f"{source}: it is nested too deeply") from None
         except (InputError, TrialError) as error:
-            raise InputError(f"{path or 'the saved instance'}: {error}") from None
+            raise InputError(f"{source}: {str(error)[:_LONGEST_TEXT]}") from None
         self._digest_of_problem = space.plugin.source_digest
 
         # Every member of `Adversary` that this class does not define is the posed adversary's.
@@ -71,9 +74,9 @@ class Worst(Adversary):
 def read_saved(path: Path) -> dict[str, Any]:
     """The object in a worst.json. Its entries are not checked here."""
     text = read_text(path, MAX_SAVED_BYTES)
-    if text.count("[") + text.count("{") > _MOST_LISTS_AND_TABLES:
+    if text.count("[") + text.count("{") > _MOST_LISTS_AND_OBJECTS:
         raise InputError(
-            f"{path}: it has more lists and objects than the limit, {_MOST_LISTS_AND_TABLES:,}"
+            f"{path}: it has more lists and objects than the limit, {_MOST_LISTS_AND_OBJECTS:,}"
         )
     try:
         saved = json.loads(text)
@@ -95,7 +98,9 @@ def _require_entries(saved: Mapping[str, Any]) -> None:
         if key not in saved:
             raise InputError(f"it has no {key!r}")
     problem = saved["problem"]
-    if isinstance(problem, (list, dict, int, float)) or problem is None:
+    is_name = isinstance(problem, str) and len(problem) <= _LONGEST_TEXT
+    is_passed_from_python = isinstance(problem, (type, Problem))
+    if not (is_name or is_passed_from_python):
         raise InputError(f"'problem' is {reprlib.repr(problem)}, but must be a problem's name")
     if not isinstance(saved["params"], Mapping):
         raise InputError(f"'params' is {reprlib.repr(saved['params'])}, but must be an object")

@@ -46,6 +46,7 @@ BAD_FILES = {
     "no object": ("[1]", "object"),
     "no instance": ('{"problem": "mis", "params": {}}', "instance"),
     "problem is a number": (saved(3, PATH), "'problem'"),
+    "long name": (saved("x" * 10**6, PATH), "'problem'"),
     "unknown problem": (saved("miss", PATH), "'mis'"),
     "params is a list": ('{"problem": "mis", "params": [], "instance": 1}', "'params'"),
     "many vertices": (saved("mis", {"n": 40_000_000, "edges": []}), "5,000"),
