@@ -31,6 +31,7 @@ def storable(value: Any, what: str) -> Any:
 
 def require_all_answers_listed(adversary: Adversary) -> None:
     """A bound over only some of the answers would say nothing of strategies that give others."""
+    adversary = getattr(adversary.answer, "__self__", adversary)  # it may be borrowed
     for attributes in map(_attributes, (adversary, *type(adversary).__mro__)):
         if "choices" in attributes:
             return

@@ -2,7 +2,6 @@
 
 from bisect import bisect
 from collections.abc import Callable, Iterator, Sequence
-from collections.abc import Set as AbstractSet
 from fractions import Fraction
 from hashlib import sha256
 from itertools import accumulate, islice
@@ -13,7 +12,7 @@ from numpy.random import Generator
 from lcasim.exact.answers import choices_of, distinct_queries, right_answers
 from lcasim.exact.game import MAX_CASES, MAX_RULINGS, oracle_of, replies_if_few, start_of
 from lcasim.exact.walk import plain, reply_to
-from lcasim.model.adversary import Adversary, Case
+from lcasim.model.adversary import Adversary, Case, borrow_members
 from lcasim.model.cases import listed_cases
 from lcasim.model.errors import InputError
 
@@ -64,8 +63,7 @@ class Reweighted(Adversary):
     ) -> None:
         self._arguments = make, classes, digest
         self._source = make()
-        for name in ("n", "problem", "whole", "minimize", "error_level", "note"):
-            setattr(self, name, getattr(self._source, name))
+        borrow_members(self, self._source)
         all_cases = [case for _, case in islice(listed_cases(self._source), MAX_CASES)]
         self._cases = []
         self._probabilities = []
@@ -96,28 +94,5 @@ class Reweighted(Adversary):
     def cases(self) -> Iterator[tuple[Fraction, Case]]:
         return zip(self._probabilities, self._cases, strict=True)
 
-    # All else is the source's.
-
-    def refuses(self, access: AbstractSet[str]) -> str | None:
-        return self._source.refuses(access)
-
-    def answer(self, value: Any) -> Any:
-        return self._source.answer(value)
-
-    def choices(self, query: Any) -> Sequence[Any]:
-        return self._source.choices(query)
-
-    def fingerprint(self) -> str:
-        return self._source.fingerprint()
-
-    def _answer_to(self, instance: Any, query: Any, value: Any) -> Any:
-        return self._source._answer_to(instance, query, value)
-
-    def _choices_for(self, instance: Any, query: Any) -> Sequence[Any]:
-        return self._source._choices_for(instance, query)
-
-    def _takes_bools(self) -> bool:
-        return self._source._takes_bools()
-
-    def _describe_answer(self, answer: Any) -> str:
-        return self._source._describe_answer(answer)
+    def floor(self, budget: int) -> None:
+        """The source's floor is for the source's own probabilities."""

@@ -199,6 +199,13 @@ class Adversary:
         return answer_in_words(answer)
 
 
+def borrow_members(wrapper: Adversary, wrapped: Adversary) -> None:
+    """Give the wrapper every member of `Adversary` that its own class does not define."""
+    for name in ("n", *vars(Adversary)):
+        if not name.startswith("__") and name not in vars(type(wrapper)):
+            setattr(wrapper, name, getattr(wrapped, name))
+
+
 def answer_in_words(answer: Any) -> str:
     if isinstance(answer, (bool, np.bool_)):
         return "yes" if answer else "no"

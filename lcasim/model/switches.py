@@ -50,6 +50,10 @@ def oracle_without_far_probes(instance: Instance) -> type[Oracle]:
     return restricted
 
 
+class NeedsLongSeed(CannotRun):
+    """The strategy calls `oracle.shared`, which `independence` does not allow."""
+
+
 class ShortSeed(TrialSeed):
     """Each label's hash function is a random polynomial of degree k − 1 modulo `PRIME`.
 
@@ -64,7 +68,7 @@ class ShortSeed(TrialSeed):
         self._polynomials: dict[str, list[int]] = {}
 
     def shared(self, label: object) -> Generator:
-        raise CannotRun(
+        raise NeedsLongSeed(
             f"it calls oracle.shared, whose stream has no limit, and independence = "
             f"{self._independence} allows only the short seed behind oracle.hash"
         )

@@ -12,7 +12,6 @@ from numpy.typing import NDArray
 from lcasim.model.adversary import Adversary
 from lcasim.model.errors import UnlawfulAnswer
 from lcasim.model.space import Problem
-from lcasim.model.switches import ShortSeed
 from lcasim.plugins.inputs import is_local_path
 
 # The kinds of failure, as `Refutation.failure` gives them.
@@ -38,12 +37,6 @@ def is_problems_mistake(error: BaseException) -> bool:
         if any(isinstance(value, Problem) for value in frame.f_locals.values()):
             return True
     return False
-
-
-def is_refusal_of_shared(error: BaseException) -> bool:
-    """Whether it was raised because `independence` allows no call of `oracle.shared`."""
-    frames = walk_tb(error.__traceback__)
-    return any(frame.f_code is ShortSeed.shared.__code__ for frame, _ in frames)
 
 
 def place_in_users_code(error: BaseException) -> str:

@@ -14,7 +14,7 @@ from lcasim.model.observer import Observer
 from lcasim.model.oracle import Oracle
 from lcasim.model.randomness import TrialSeed
 from lcasim.model.space import SearchSpace
-from lcasim.model.switches import Switches
+from lcasim.model.switches import NeedsLongSeed, Switches
 from lcasim.model.trial import OVERRAN, Simulator
 from lcasim.plugins.user_code import users_code
 from lcasim.refutation import failures
@@ -79,7 +79,7 @@ class Scorer(Observer):
         try:
             self._run_trials()
         except CannotRun as error:
-            if failures.is_refusal_of_shared(error):  # no other candidate would fare better
+            if isinstance(error, NeedsLongSeed):  # no other candidate would fare better
                 place = failures.place_in_users_code(error)
                 raise InputError(f"the strategy cannot be tested: {error}{place}") from None
             self.score.obstacle = str(error) or "the strategy cannot run on it"

@@ -11,7 +11,7 @@ from typing import Any
 from numpy.random import Generator
 
 from lcasim.files.text import read_text
-from lcasim.model.adversary import Adversary, Case
+from lcasim.model.adversary import Adversary, Case, borrow_members
 from lcasim.model.cases import listed_cases
 from lcasim.model.errors import InputError, TrialError
 from lcasim.model.randomness import TrialSeed, root_key
@@ -46,11 +46,7 @@ class Worst(Adversary):
         except (InputError, TrialError) as error:
             raise InputError(f"{source}: {str(error)[:_LONGEST_TEXT]}") from None
         self._digest_of_problem = space.plugin.source_digest
-
-        # Every member of `Adversary` that this class does not define is the posed adversary's.
-        for name in ("n", *vars(Adversary)):
-            if not name.startswith("__") and name not in vars(Worst):
-                setattr(self, name, getattr(self._posed, name))
+        borrow_members(self, self._posed)
 
     def draw(self, rng: Generator) -> Case:
         return self._posed.draw(rng)
