@@ -86,7 +86,8 @@ class ProblemJudge:
             return verdict if verdict is HOLDS else replace(verdict, feasible=True)
         nearby.reader = "value"
         value = problem.value(graph, query, nearby)
-        if verdict is HOLDS and type(value) is bool and queries_per_vertex == 1:
+        if type(value) is not bool or queries_per_vertex != 1:  # a bool is quicker to count
+            value = as_number(problem, "value", value) * queries_per_vertex
+        elif verdict is HOLDS:
             return _PASSED[value]
-        value = as_number(problem, "value", value) * queries_per_vertex
         return replace(verdict, feasible=True, value=value)

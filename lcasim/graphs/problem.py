@@ -95,16 +95,20 @@ class GraphProblem(Problem):
         """Some of these edges, such that `admits` holds for them and for any part of them."""
         return edges
 
-    def _repairs_all_graphs(self) -> bool:
-        """A subclass that has an `admits` of its own may refuse what its parent repairs."""
-        writer = next(base for base in type(self).__mro__ if "admits" in vars(base))
-        return "_repaired" in vars(writer) and "admits" not in vars(self)
-
     def _has_own(self, method: str) -> bool:
         """Whether this problem replaces that method's default."""
         is_on_class = getattr(type(self), method) is not getattr(GraphProblem, method)
         return is_on_class or method in vars(self)
 
+    def _has_shortcut(self, shortcut: str, method: str) -> bool:
+        """Whether the class that wrote `method` wrote that shortcut for it. A subclass that
+        replaces only the method must not be served by its parent's shortcut."""
+        writer = next(base for base in type(self).__mro__ if method in vars(base))
+        return self._has_own(shortcut) and shortcut in vars(writer) and method not in vars(self)
+
     def _canonical(self, answer: Any, n: int) -> Any:
-        """The one of `choices` that this answer stands for, where one has several spellings."""
+        """The one of `choices` that this answer stands for, where one has several spellings.
+
+        A class that replaces this must raise `UnlawfulAnswer` for any other answer.
+        """
         return answer

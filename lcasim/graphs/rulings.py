@@ -75,14 +75,12 @@ def check_at(problem: Any, graph: GraphInstance, query: Any, answers: Any) -> Ve
     if ruling is True:
         return HOLDS
     verdict = Verdict(False) if ruling is False else ruling
-    if verdict.right:
+    if verdict.right or (verdict.reason and verdict.queries):
         return verdict
     kind = "edge" if problem.queries == "edges" else "vertex"
     place = f"{member(problem, 'check')} fails at {kind} {graph.name_of(query)}"
-    if verdict.queries:
-        return replace(verdict, reason=verdict.reason or place)
     reason = f"{place}: {verdict.reason}" if verdict.reason else place
-    return replace(verdict, reason=reason, queries=list(answers))
+    return replace(verdict, reason=reason, queries=verdict.queries or list(answers))
 
 
 def obstacle_to(problem: Any, graph: Any) -> str | None:

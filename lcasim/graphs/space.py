@@ -61,8 +61,9 @@ class GraphSpace(SearchSpace):
         self.max_degree = _checked_degree(max_degree)
         if self.max_degree == 0 and problem.queries == "edges":
             raise InputError("max_degree is 0, which leaves no edge to ask about")
-        #: Whether `admits` may refuse a graph that the problem has had the chance to repair.
-        self._is_selective = problem._has_own("admits") and not problem._repairs_all_graphs()
+        self._has_repair = problem._has_shortcut("_repaired", "admits")
+        #: Whether `admits` may refuse some of the graphs that are made.
+        self._is_selective = problem._has_own("admits") and not self._has_repair
         self._recipes_that_worked: deque[_Recipe] = deque(maxlen=_RECIPES_REMEMBERED)
         clauses = []
         if self.max_degree is not None:
@@ -76,7 +77,9 @@ class GraphSpace(SearchSpace):
     def _candidate(self, sketch: Sketch) -> Candidate | None:
         """The graph within the bound on the degree, unless the problem cannot be posed on it."""
         n = len(sketch.order)
-        edges = self.problem._repaired(n, sketch.labelled_edges())
+        edges = sketch.labelled_edges()
+        if self._has_repair:
+            edges = self.problem._repaired(n, edges)
         if self.max_degree is not None:
             edges = repairs.within_degree(n, edges, self.max_degree)
         if self.problem.queries == "edges" and not edges:

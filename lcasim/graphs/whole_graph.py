@@ -1,6 +1,6 @@
 """The adversary that poses a graph problem on a graph."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
 from functools import cached_property, partial
 from hashlib import blake2b
@@ -189,12 +189,15 @@ class WholeGraph(Adversary):
         return self._posed._canonical(value, self.n)
 
     def _answer_to(self, instance: Any, query: Any, value: Any) -> Any:
+        # This follows every run, so the two commonest cases come first.
+        if self._keeps_bools and type(value) is bool:
+            return value
+        if self._canonical:
+            return self._canonical(value, self.n)
         if self._has_own_answer:
             return self.answer(value)
         if not self._is_yes_or_no:
             return rulings.chosen_answer(self._posed, instance, query, self.answer(value))
-        if type(value) is bool:  # the commonest case, which needs no further call
-            return value
         try:
             return self.answer(value)
         except UnlawfulAnswer:
@@ -211,6 +214,17 @@ class WholeGraph(Adversary):
     @cached_property
     def _has_own_answer(self) -> bool:
         return self._has_own("answer")
+
+    @cached_property
+    def _keeps_bools(self) -> bool:
+        return self._is_yes_or_no and not self._has_own_answer
+
+    @cached_property
+    def _canonical(self) -> Callable[[Any, int], Any] | None:
+        """The problem's quick test of an answer, if it has one."""
+        if self._posed._has_shortcut("_canonical", "choices") and not self._has_own_answer:
+            return self._posed._canonical
+        return None
 
     def choices(self, query: Any) -> Sequence[Any]:
         # Without a fixed graph, only its n is known. That is enough for most problems.

@@ -173,8 +173,7 @@ PAIRS = [
 @pytest.mark.slow
 @pytest.mark.parametrize(("lca", "problem"), PAIRS)
 def test_each_lca_is_valid_and_stands(lca, problem):
-    petersen = {"name": "random-graph", "generator": "petersen_graph", "problem": problem}
-    assert lcasim.check(lca, petersen, budget=100, trials=3)
+    assert lcasim.check(lca, lcasim.WholeGraph(nx.bull_graph(), problem), budget=100, trials=3)
     found = lcasim.refute(lca, problem, n=8, budget=100, level=0, effort=0.002, progress=False)
     assert (found.refuted, found.errors) == (False, 0)
 

@@ -215,3 +215,16 @@ def test_a_strategy_that_relies_on_the_bound_stands_under_it_and_falls_above_it(
 
     assert not search(3).refuted
     assert max(degrees(as_networkx(search(4).instance))) == 4
+
+
+def test_the_adversary_for_the_search_does_not_find_the_optimum():
+    class Rated(MaximalIndependentSet):
+        def optimum(self, graph):
+            return 1
+
+    space = GraphSpace(Rated())
+    single_vertex = {"n": 1, "edges": []}
+    for pose, opt in ((space.adversary, 1), (space._adversary_to_search, None)):
+        case = pose(single_vertex).draw(None)
+        verdict = case.judge(case.instance, np.array([True]))
+        assert (verdict.right, verdict.opt_low) == (True, opt)

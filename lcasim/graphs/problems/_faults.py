@@ -7,7 +7,7 @@ from lcasim.model.adversary import Verdict
 
 
 def fault(graph: GraphInstance, reason: str, *queries: Any, **more: Any) -> Verdict:
-    """The names of the queries fill the braces of `reason`. `more` goes to the `Verdict`."""
-    queries = tuple(query if isinstance(query, tuple) else int(query) for query in queries)
-    names = map(graph.name_of, queries)
-    return Verdict(False, reason.format(*names), queries=queries, **more)
+    """The names of the first queries fill the braces of `reason`. `more` goes to the verdict."""
+    plain_queries = [query if type(query) is tuple else int(query) for query in queries]
+    names = map(graph.name_of, plain_queries[: reason.count("{")])
+    return Verdict(False, reason.format(*names), queries=plain_queries, **more)
