@@ -30,6 +30,7 @@ def as_list(value: Any) -> list[Any]:
 
 
 def _whole(value: Any) -> Any:
+    """A config may write a whole number as 1e6, or give one of NumPy's."""
     is_whole = isinstance(value, np.integer) or (isinstance(value, float) and value.is_integer())
     return int(value) if is_whole else value
 
@@ -57,6 +58,8 @@ class _StrictTable(BaseModel):
 
 
 class ExperimentTable(_StrictTable):
+    """One [[experiment]]. What is typed `Any` here is checked when the grids are expanded."""
+
     name: Annotated[str, Field(min_length=1)] | None = None
     title: str = ""
     adversary: Grid[Any]
@@ -64,6 +67,7 @@ class ExperimentTable(_StrictTable):
     budgets: Grid[Any] | None = None
     target_error: ErrorRate | None = None
     max_budget: Any = None
+    against: Annotated[str, Field(min_length=1)] | None = None
     trials: Trials | None = None
     precision: Annotated[float, Field(gt=0, le=1)] | None = None
     passes: Grid[Passes] | None = None
@@ -98,15 +102,21 @@ SWITCH_NAMES = tuple(_SwitchWords.model_fields)
 
 
 def checked_switches(words: Mapping[str, Any]) -> Switches:
+    """The switches of the model, as a command's KEY=VALUE words give them."""
     return Switches(**dict(_validated(_SwitchWords, words, Place("the options"))))
 
 
 @dataclass(frozen=True, kw_only=True)
 class Config:
+    """A config whose keys have been checked."""
+
     title: str
     seed: int
-    experiments: list[ExperimentTable]  # each with its name and its trials filled in
-    folder: Path  # relative paths start here
+    #: Each has its name and its number of trials filled in.
+    experiments: list[ExperimentTable]
+    #: Where relative paths start.
+    folder: Path
+    #: The keys and values as the user gave them.
     written: Mapping[str, Any]
     place: Place
     trials_override: int | None
@@ -116,14 +126,16 @@ class Config:
 
 def bundled_configs() -> dict[str, Path]:
     package = Path(__file__).parents[1]
-    in_checkout = (package.parent / "pyproject.toml").exists()
-    folder = (package.parent if in_checkout else package) / "configs"
+    folder = package / "configs"
+    if (package.parent / "pyproject.toml").exists():  # in a checkout, they lie beside the package
+        folder = package.parent / "configs"
     return {path.stem: path for path in sorted(folder.glob("*.toml"))}
 
 
 def find_config(name: str | PathLike[str]) -> Path:
-    """A file by that name, or else the bundled config."""
-    path, bundled = Path(name), bundled_configs()
+    """A file by that name, or else a bundled config, or else a folder's experiment.toml."""
+    path = Path(name)
+    bundled = bundled_configs()
     try:
         if path.exists() and not path.is_dir():
             return path
@@ -143,14 +155,9 @@ def read_config(
     trials: int | None = None,
     full: bool = False,
 ) -> Config:
+    """`seed` and `trials` replace the config's own. With `full`, so do its `full` tables."""
     if full:
-        small = read_config(source, seed, trials)
-        written = _at_full_size(small.written)
-        written["experiment"] = list(map(_at_full_size, as_list(written["experiment"])))
-        # Without the file's text, the record keeps what was run, which a replay needs.
-        config = checked_config(written, small.folder, Place(small.place.origin), seed, trials)
-        config.notices.extend(small.notices)
-        return config
+        return _at_full_size(read_config(source, seed, trials), seed, trials)
     if isinstance(source, Mapping):
         return checked_config(source, Path.cwd(), Place("the config"), seed, trials)
     if not isinstance(source, (str, PathLike)):
@@ -164,17 +171,27 @@ def read_config(
     return config
 
 
-def _at_full_size(table: Any) -> Any:
-    if not isinstance(table, Mapping):
+def _at_full_size(small: Config, seed: int | None, trials: int | None) -> Config:
+    written = _with_full_keys(small.written)
+    written["experiment"] = [_with_full_keys(table) for table in as_list(written["experiment"])]
+    # The file's text is left out, so that the record keeps what was run. A replay needs that.
+    config = checked_config(written, small.folder, Place(small.place.origin), seed, trials)
+    config.notices.extend(small.notices)
+    return config
+
+
+def _with_full_keys(table: Any) -> Any:
+    if not isinstance(table, Mapping):  # it is refused later, with its place
         return table
-    return {key: table[key] for key in table if key != "full"} | (table.get("full") or {})
+    ordinary_keys = {key: value for key, value in table.items() if key != "full"}
+    return ordinary_keys | (table.get("full") or {})
 
 
 def checked_config(
     written: Mapping[str, Any], folder: Path, place: Place, seed: int | None, trials: int | None
 ) -> Config:
     top = _validated(_TopTable, written, place)
-    given = _validated(_Overrides, {"seed": seed, "trials": trials}, Place("the options"))
+    overrides = _validated(_Overrides, {"seed": seed, "trials": trials}, Place("the options"))
     experiments: dict[str, ExperimentTable] = {}
     for index, entry in enumerate(top.experiment):
         here = place.of_experiment(index)
@@ -182,16 +199,16 @@ def checked_config(
         name = table.name or f"experiment-{index + 1}"
         if name in experiments:
             raise here.then("name").error(f"an earlier experiment is also named {name!r}")
-        filled = {"name": name, "trials": given.trials or table.trials or top.trials}
+        filled = {"name": name, "trials": overrides.trials or table.trials or top.trials}
         experiments[name] = table.model_copy(update=filled)
     return Config(
         title=top.title,
-        seed=top.seed if given.seed is None else given.seed,
+        seed=top.seed if overrides.seed is None else overrides.seed,
         experiments=list(experiments.values()),
         folder=folder,
         written=written,
         place=place,
-        trials_override=given.trials,
+        trials_override=overrides.trials,
     )
 
 
@@ -201,7 +218,8 @@ def _validated(model: type[_Model], table: Any, place: Place) -> _Model:
     # A misspelt key also leaves a key missing, and the misspelling is the cause.
     for key in table:
         if key not in model.model_fields:
-            raise place.then(key).error(f"unknown key {key!r}. {_advice(key, model)}")
+            advice = _advice_on_unknown_key(key, model)
+            raise place.then(key).error(f"unknown key {key!r}. {advice}")
     try:
         return model.model_validate(dict(table))
     except ValidationError as error:
@@ -213,7 +231,7 @@ def _validated(model: type[_Model], table: Any, place: Place) -> _Model:
         raise place.then(key).error(describe_fault(str(key), fault)) from None
 
 
-def _advice(key: str, model: type[BaseModel]) -> str:
+def _advice_on_unknown_key(key: str, model: type[BaseModel]) -> str:
     if model is ExperimentTable and key in _TopTable.model_fields:
         return "It belongs at the top, above the first [[experiment]]."
     if model is _TopTable and key in ExperimentTable.model_fields:

@@ -1,6 +1,7 @@
 """One module for each way to turn rows into numbers, and what runs them."""
 
 from lcasim.config.schema import ExperimentTable
+from lcasim.evaluate.cost import Cost, ExactCost
 from lcasim.evaluate.evaluator import Evaluator
 from lcasim.evaluate.exact import Exact
 from lcasim.evaluate.precision import Precision
@@ -9,8 +10,15 @@ from lcasim.record import rows
 from lcasim.record.schema import ExperimentRecord, SweepRecord
 from lcasim.record.views import Chart, Sheet
 
-#: The first that an experiment's keys choose is taken.
-EVALUATORS: tuple[type[Evaluator], ...] = (ThresholdSearch, Exact, Precision, Evaluator)
+#: An experiment gets the first of these that its keys choose.
+EVALUATORS: tuple[type[Evaluator], ...] = (
+    ThresholdSearch,
+    ExactCost,
+    Cost,
+    Exact,
+    Precision,
+    Evaluator,
+)
 
 
 def chosen_by(table: ExperimentTable) -> type[Evaluator]:
@@ -18,13 +26,16 @@ def chosen_by(table: ExperimentTable) -> type[Evaluator]:
 
 
 def evaluator_of(experiment: ExperimentRecord) -> Evaluator:
-    return next(kind for kind in EVALUATORS if kind.name == experiment.evaluator)(experiment)
+    kind = next(kind for kind in EVALUATORS if kind.name == experiment.evaluator)
+    return kind(experiment)
 
 
-def charts_by_kind(experiment: ExperimentRecord) -> dict[str, list[Chart]]:
-    """The first kind is the experiment's main figure."""
+def charts_by_kind(
+    experiment: ExperimentRecord, *, with_single_dots: bool = False
+) -> dict[str, list[Chart]]:
+    """The first kind is the experiment's main figure. There may be none."""
     kinds: dict[str, list[Chart]] = {}
-    for chart in evaluator_of(experiment).charts():
+    for chart in evaluator_of(experiment).charts(with_single_dots=with_single_dots):
         kinds.setdefault(chart.kind, []).append(chart)
     return kinds
 

@@ -1,81 +1,26 @@
-"""What every evaluator has: it asks for trials, reads their tallies, and says what its rows mean.
+"""What every evaluator does: it asks for trials, reads their tallies, and shows its rows.
 
 The base class measures each of the config's budgets with a fixed number of trials.
 """
 
-from collections.abc import Callable, Generator, Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator
+from functools import cached_property
 from typing import ClassVar
 
-from lcasim.config.pairing import Pairing
 from lcasim.config.plan import SettingPlan
 from lcasim.config.schema import ExperimentTable
 from lcasim.config.toml_text import Place
-from lcasim.evaluate.floors import floor_at
-from lcasim.model.errors import CannotRun
-from lcasim.model.tally import Tally
-from lcasim.record import charts, findings, rows, tables
-from lcasim.record.schema import ExperimentRecord, Point, Series, SettingRecord
-from lcasim.record.views import Chart, Finding, Sheet, Table
+from lcasim.evaluate.subject import Subject as Subject
+from lcasim.model.errors import CannotRun, InputError
+from lcasim.record import rows
+from lcasim.record.by_budget import ByBudget
+from lcasim.record.by_grid import ByGrid, has_one_budget
+from lcasim.record.grids import parameter_of
+from lcasim.record.schema import ExperimentRecord, Point
+from lcasim.record.views import Chart, Finding, Presentation, Sheet, Table
 from lcasim.statistics.intervals import upper_bound
 from lcasim.statistics.looks import Look
-from lcasim.sweep.scheduler import Task, TrialRequest, Unfinished
-
-Measuring = Generator[TrialRequest, Tally, Look]
-
-
-@dataclass
-class Subject:
-    """One strategy against one setting: what the config asks for, and where the results go."""
-
-    table: ExperimentTable
-    plan: SettingPlan
-    pairing: Pairing
-    setting: SettingRecord
-    series: Series
-
-    @property
-    def trials(self) -> int:
-        return self.table.trials or 0
-
-    @property
-    def who(self) -> str:
-        return f"{self.series.label} against {self.setting.label}"
-
-    def add_point(
-        self, budget: int, tally: Tally, ends: tuple[float, float], method: str, looks: int = 1
-    ) -> None:
-        floor = floor_at(self.pairing.adversary, budget)
-        self.series.points.append(
-            Point(
-                budget=budget,
-                tally=tally,
-                ci_low=ends[0],
-                ci_high=ends[1],
-                ci_method=method,
-                looks=looks,
-                floor=floor,
-            )
-        )
-
-    def measure(
-        self, budget: int, looks: list[Look], is_enough: Callable[[Look, int], bool]
-    ) -> Measuring:
-        """Add a point, with the trials up to the first look that is enough, and return it."""
-        tally = Tally()
-        try:
-            for look in looks:
-                tally += yield TrialRequest(self.pairing, budget, range(tally.trials, look.trials))
-                if is_enough(look, tally.errors):
-                    break
-        except Unfinished as stored:  # an interrupted run reports the trials that it has
-            tally += stored.tally
-            if tally.trials:
-                look = Look(tally.trials, look.share)
-                self.add_point(budget, tally, look.interval(tally.errors), look.method, len(looks))
-            raise
-        self.add_point(budget, tally, look.interval(tally.errors), look.method, len(looks))
-        return look
+from lcasim.sweep.scheduler import Task
 
 
 class Evaluator:
@@ -87,7 +32,7 @@ class Evaluator:
     def __init__(self, experiment: ExperimentRecord) -> None:
         self.experiment = experiment
 
-    # From the config
+    # Reading the config, before any trial
 
     @staticmethod
     def is_chosen(table: ExperimentTable) -> bool:
@@ -96,75 +41,97 @@ class Evaluator:
     @staticmethod
     def check(table: ExperimentTable, place: Place) -> None:
         """Refuse keys that do not go together."""
-        if table.budgets is None:
-            raise place.error("it needs 'budgets', or 'target_error' to search for a budget")
         if table.max_budget is not None:
-            raise place.then("max_budget").error("max_budget goes with target_error, not budgets")
+            raise place.then("max_budget").error(
+                "max_budget limits a search or a measurement of cost, and does not go with budgets"
+            )
 
     def prepare(self, plan: SettingPlan) -> None:
-        """Refuse a setting that cannot be evaluated this way, before any trial is played."""
+        """Refuse a setting that cannot be evaluated this way."""
+
+    def check_against(self, plans: list[SettingPlan]) -> None:
+        """Refuse an `against` that cannot be drawn."""
+        if self.experiment.against is None:
+            return
+        parameter = parameter_of(self.experiment)
+        has_several_budgets = any(len(plan.budgets) > 1 for plan in plans)
+        budgets_differ = any(plan.budgets != plans[0].budgets for plan in plans)
+        if parameter and parameter.owner == "adversary" and has_several_budgets and budgets_differ:
+            raise InputError(
+                "against draws a panel for each budget, but these budgets change with n. "
+                "Give a single budget, or budgets that are not percentages."
+            )
 
     # Measuring
 
     def tasks(self, subject: Subject, risk: float) -> Iterator[Task]:
         """`risk` is the chance of a miss for intervals that must hold together."""
-        return (self._row_or_notice(subject, budget) for budget in subject.plan.budgets)
+        for budget in self.budgets(subject):
+            yield self._row_or_notice(subject, budget)
+
+    def budgets(self, subject: Subject) -> list[int]:
+        return subject.plan.budgets
 
     def _row_or_notice(self, subject: Subject, budget: int) -> Task:
         try:
             yield from self.row(subject, budget)
         except CannotRun as obstacle:
-            subject.series.notices[budget] = (
-                f"Skipped {subject.who} at budget {budget:,}: {obstacle}"
-            )
+            notice = f"Skipped {subject.label} at budget {budget:,}: {obstacle}"
+            subject.series.notices[budget] = notice
 
     def row(self, subject: Subject, budget: int) -> Task:
         yield from subject.measure(budget, [Look(subject.trials)], lambda look, errors: True)
 
     def finish(self) -> None:
-        """Add to the record whatever depends on several rows."""
+        """Add to the record whatever can wait until all rows are measured."""
 
     def error_at_most(self, point: Point, risk: float) -> float:
         """The true error is above this with probability at most `risk`."""
         # A row that could stop early had several chances to look low.
         return upper_bound(point.tally.errors, point.tally.trials, risk / point.looks)
 
-    # Showing
+    # Showing the rows, once they are measured
 
-    def _measured(self) -> list[SettingRecord]:
-        return [setting for setting in self.experiment.settings if setting.points]
+    def choose_presentation(self) -> Presentation:
+        """The x-axis is the budget, unless there is only one, or the config chose another."""
+        experiment = self.experiment
+        if experiment.against is not None or has_one_budget(experiment):
+            parameter = parameter_of(experiment)
+            if parameter is not None:
+                return ByGrid(experiment, parameter, measures_cost=False)
+        return ByBudget(experiment)
+
+    @cached_property
+    def _presentation(self) -> Presentation:
+        return self.choose_presentation()
 
     def sheets(self) -> dict[str, Sheet]:
-        """Its CSV files, besides results.csv."""
-        return (
-            {"comparisons": rows.comparisons(self.experiment)} if self.experiment.baseline else {}
-        )
+        """Its CSV files besides results.csv, by their stems."""
+        if self.experiment.baseline:
+            return {"comparisons": rows.comparisons(self.experiment)}
+        return {}
 
     def tables(self, omit: tuple[str, ...] = ()) -> list[Table]:
-        return self._with_comparisons(lambda setting: tables.full_table(setting, omit))
+        return self._presentation.tables(omit)
 
     def terminal_tables(self, verbose: bool) -> list[Table]:
-        def detailed(setting: SettingRecord) -> Table:
-            cells = [point.tally.cells() for point in setting.points]
-            has_more = any(row["value_mean"] is not None or row["error_exact"] for row in cells)
-            if setting.whole or has_more or rows.metric_columns(cells):
-                return tables.full_table(setting, omit=("cost_mean",))
-            return tables.error_grid(setting)
-
-        return self._with_comparisons(detailed if verbose else tables.compact_grid)
-
-    def _with_comparisons(self, table_of: Callable[[SettingRecord], Table]) -> list[Table]:
-        both = ((table_of(s), tables.comparison_table(s)) for s in self._measured())
-        return [table for pair in both for table in pair if table]
+        return self._presentation.terminal_tables(verbose)
 
     def points_shown(self) -> list[Point]:
-        """The rows whose errors its short tables show."""
-        return [point for _, _, point in self.experiment.rows()]
+        return self._presentation.points_shown()
 
     def findings(self) -> list[Finding]:
-        return list(map(findings.finding, self._measured()))
+        return self._presentation.findings()
 
-    def charts(self) -> list[Chart]:
-        """The first one's kind is the experiment's main figure."""
-        scale = self.experiment.budget_axis
-        return [chart for s in self._measured() for chart in charts.charts_of(s, scale)]
+    def charts(self, *, with_single_dots: bool = False) -> list[Chart]:
+        """A chart whose curves are single dots is drawn only for a user who asks for it."""
+        charts = self._presentation.charts()
+        return [chart for chart in charts if with_single_dots or not chart.has_only_single_dots]
+
+
+def refuse_keys(table: ExperimentTable, place: Place, reasons: dict[str, str]) -> None:
+    """Refuse the first of these keys that the experiment has, with the reason given for it."""
+    for key, reason in reasons.items():
+        value = getattr(table, key)
+        if value is not None and value is not False:
+            raise place.then(key).error(reason)

@@ -1,7 +1,6 @@
-"""An adversary's floor as a curve."""
+"""An adversary's floor, which is its lower bound on the error, as a function of the budget."""
 
 from bisect import bisect_left
-from math import isnan
 from numbers import Real
 
 from lcasim.config.budgets import spaced
@@ -11,6 +10,11 @@ from lcasim.plugins.setting import Setting
 from lcasim.plugins.user_code import users_code
 
 _CURVE_STEPS = 60
+_ROUNDING = 1e-12  # a floor of 0 that was computed in floats may come out a little below
+
+
+class _NoFloor(Exception):
+    """The adversary knows no floor at a budget that the search needs."""
 
 
 def floor_at(adversary: Setting, budget: int) -> float | None:
@@ -18,7 +22,8 @@ def floor_at(adversary: Setting, budget: int) -> float | None:
         floor = adversary.made.floor(budget)
     if floor is None:
         return None
-    if not isinstance(floor, Real) or isnan(floor) or not -1e-12 <= float(floor) <= 1:
+    is_probability = isinstance(floor, Real) and -_ROUNDING <= float(floor) <= 1
+    if not is_probability:
         raise InputError(
             f"the floor of {adversary.plugin.name} at budget {budget} is {floor}, "
             "but must be a probability or None"
@@ -26,14 +31,14 @@ def floor_at(adversary: Setting, budget: int) -> float | None:
     return max(0.0, float(floor))
 
 
-def floor_curve(adversary: Setting, budgets: list[int], axis: str) -> list[tuple[int, float]]:
-    """The floor across the budgets' range, finely enough to be drawn as a line."""
-    if not budgets:
-        return []
-    first, last = min(budgets), max(budgets)
-    between = spaced(max(first, axis == "log"), last, _CURVE_STEPS, axis) if last else []
-    floors = {budget: floor_at(adversary, budget) for budget in sorted({*budgets, *between})}
-    return [(budget, floor) for budget, floor in floors.items() if floor is not None]
+def floor_curve(adversary: Setting, budgets: list[int], scale: str) -> list[tuple[int, float]]:
+    """The floor across the range of the budgets, finely enough to be drawn as a line."""
+    drawn = set(budgets)
+    if any(budgets):
+        first = max(min(budgets), 1) if scale == "log" else min(budgets)
+        drawn.update(spaced(first, max(budgets), _CURVE_STEPS, scale))
+    floors = [(budget, floor_at(adversary, budget)) for budget in sorted(drawn)]
+    return [(budget, floor) for budget, floor in floors if floor is not None]
 
 
 def least_budget_allowed(adversary: Setting, target: float) -> int | None:
@@ -42,7 +47,7 @@ def least_budget_allowed(adversary: Setting, target: float) -> int | None:
     def allows(budget: int) -> bool:
         floor = floor_at(adversary, budget)
         if floor is None:
-            raise LookupError
+            raise _NoFloor
         return floor <= target
 
     try:
@@ -50,7 +55,8 @@ def least_budget_allowed(adversary: Setting, target: float) -> int | None:
         while not allows(high):
             if high >= MAX_BUDGET:
                 return None
+            # Most floors reach 0 once every other item can be probed, so n − 1 is tried first.
             high = min(MAX_BUDGET, max(2 * high, adversary.made.n - 1, 1))
         return bisect_left(range(high), True, key=allows)
-    except (LookupError, InputError):  # a floor need only be right at the budgets that are run
+    except (_NoFloor, InputError):  # a floor need only be right at the budgets that are run
         return None

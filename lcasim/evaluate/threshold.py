@@ -1,49 +1,53 @@
-"""`target_error`: the least budget that reaches an error, and how it grows with n."""
+"""`target_error`: search for the least budget that reaches an error.
+
+`statistics/search.py` decides which budgets to try. This module runs their trials, and
+`record/thresholds.py` shows what was found.
+"""
 
 from collections.abc import Generator, Iterator
+from functools import cached_property
 from itertools import combinations
 from math import log
+from statistics import fmean
 
-from lcasim.config.pairing import Pairing
 from lcasim.config.schema import ExperimentTable
 from lcasim.config.toml_text import Place
-from lcasim.evaluate.evaluator import Evaluator, Subject
+from lcasim.evaluate.evaluator import Evaluator, refuse_keys
+from lcasim.evaluate.subject import Subject
 from lcasim.model.errors import CannotRun
 from lcasim.model.limits import MAX_BUDGET
 from lcasim.model.tally import Tally
-from lcasim.model.wording import count
-from lcasim.plugins.parameters import label
 from lcasim.record import rows
-from lcasim.record.charts import legend_entry
-from lcasim.record.findings import budget_text
-from lcasim.record.schema import Point, Series, SettingRecord, Threshold
-from lcasim.record.tables import agreement_note
-from lcasim.record.views import Axis, Chart, Curve, Finding, Mark, Sheet, Table
+from lcasim.record.grids import SIZE, grid_size, parameter_of
+from lcasim.record.schema import Point, Threshold
+from lcasim.record.thresholds import Thresholds
+from lcasim.record.views import Presentation, Sheet
+from lcasim.statistics.growth import log_log_slope
 from lcasim.statistics.intervals import interval
 from lcasim.statistics.looks import Look, sizes_below
-from lcasim.statistics.search import RUNG_SHARE, Reading, Search, Unread, exponent
+from lcasim.statistics.search import RUNG_SHARE, BudgetSearch, Reading, ReadingNeeded
 from lcasim.sweep.scheduler import Task, TrialRequest
 
+# Where a search gives up by default. Samples may be needed in numbers far above n, while a few
+# probes for each item are enough to read the whole instance.
 _MOST_SAMPLES = 10**15
+_MOST_PROBES_PER_ITEM = 4
+_LEAST_MAX_BUDGET = 10_000
+
+_FIRST_LOOK = 16  # trials
+#: The early looks share this much of a budget's risk. The last look decides the close cases.
+_SHARE_OF_EARLY_LOOKS = 0.2
+#: The chance that an error which falls with the budget is said to rise.
 _FALSE_RISE = 1e-4
-_NOT_FOUND = (
+
+# The order of a series' notices.
+_ABOUT_THE_THRESHOLD = 0
+_ABOUT_A_RISE = 1
+
+_HOW_TO_LOOK_FURTHER = (
     "raise max_budget to look further. The search doubles the budget, so it can miss a narrower "
     "dip; to see the whole curve, give `budgets`."
 )
-_COLUMNS = (
-    *rows.PAIRING_COLUMNS,
-    *("passes", "target_error", "budget", "budget_low", "budget_high", "searched_to"),
-    *("confidence", "exponent", "exponent_low", "exponent_high"),
-    *rows.SWITCH_COLUMNS,
-)
-#: The searches of one strategy against settings that differ only in n.
-_Growth = list[tuple[SettingRecord, Series, Threshold]]
-
-
-def _looks(trials: int) -> list[Look]:
-    """Early looks settle the budgets far from a threshold. The last keeps most of the risk."""
-    early = sizes_below(trials, first=16, growth=4)
-    return [*(Look(size, 0.2 / len(early)) for size in early), Look(trials, 0.8 if early else 1)]
 
 
 class ThresholdSearch(Evaluator):
@@ -55,226 +59,179 @@ class ThresholdSearch(Evaluator):
 
     @staticmethod
     def check(table: ExperimentTable, place: Place) -> None:
-        for key in ("budgets", "precision", "error_level", "exact", "baseline"):
-            if getattr(table, key) is not None and getattr(table, key) is not False:
-                advice = " To mark a level on a curve, use error_level." if key == "budgets" else ""
-                raise place.then(key).error(
-                    f"target_error starts a search for a budget, which takes no {key}.{advice}"
-                )
+        reasons = {
+            key: f"target_error starts a search for a budget, which takes no {key}."
+            for key in ("budgets", "precision", "error_level", "exact", "baseline")
+        }
+        reasons["budgets"] += " To mark a level on a curve, use error_level."
+        refuse_keys(table, place, reasons)
 
     def tasks(self, subject: Subject, risk: float) -> Iterator[Task]:
-        [curve] = (c for c in self.experiment.curves() if any(s is subject.series for _, s in c))
-        yield _search_or_notice(subject, risk / len(curve), 1 - risk)  # a curve holds together
+        searches = self._searches_that_hold_together[id(subject.series)]
+        yield _search(subject, risk=risk / searches, confidence=1 - risk)
+
+    @cached_property
+    def _searches_that_hold_together(self) -> dict[int, int]:
+        """By the `id` of a series, among how many searches its risk is shared.
+
+        Those along n must hold together for the exponent, and so must those along `against`.
+        """
+        along_against = 1
+        if self.experiment.against is not None:
+            along_against = grid_size(self.experiment, parameter_of(self.experiment) or SIZE)
+        return {
+            id(series): max(len(curve), along_against)
+            for curve in self.experiment.curves()
+            for _, series in curve
+        }
 
     def finish(self) -> None:
         for curve in self.experiment.curves():
-            found = [series.threshold for _, series in curve if series.threshold]
-            if len(found) == len(curve):
-                fit_exponent([setting.n for setting, _ in curve], found)
-
-    def _growths(self) -> dict[str, list[_Growth]]:
-        """By the adversary and its parameters other than n."""
-        groups: dict[str, list[_Growth]] = {}
-        for curve in self.experiment.curves():
-            if searched := [(setting, s, s.threshold) for setting, s in curve if s.threshold]:
-                name = label(searched[0][0].adversary, searched[0][0].params_but_n)
-                groups.setdefault(name, []).append(searched)
-        return groups
+            thresholds = [series.threshold for _, series in curve if series.threshold]
+            if len(thresholds) == len(curve):
+                fit_exponent([setting.n for setting, _ in curve], thresholds)
 
     def sheets(self) -> dict[str, Sheet]:
-        found = [
-            rows.pairing_cells(self.experiment, setting, series)
-            | dict(threshold, budget_low=threshold.low, budget_high=threshold.high)
-            | {"target_error": setting.target}
-            for setting in self.experiment.settings
-            for series in setting.series
-            if (threshold := series.threshold)
-        ]
-        return {"thresholds": rows.sheet(_COLUMNS, found)}
+        return {"thresholds": rows.thresholds(self.experiment)}
 
-    def tables(self, omit: tuple[str, ...] = ()) -> list[Table]:
-        return [_table(name, growths) for name, growths in self._growths().items()]
-
-    def terminal_tables(self, verbose: bool) -> list[Table]:
-        return [_table(name, growths, verbose) for name, growths in self._growths().items()]
-
-    def points_shown(self) -> list[Point]:
-        return []
-
-    def findings(self) -> list[Finding]:
-        return [_finding(name, growths) for name, growths in self._growths().items()]
-
-    def charts(self) -> list[Chart]:
-        return [_chart(name, growths) for name, growths in self._growths().items()]
+    def choose_presentation(self) -> Presentation:
+        return Thresholds(self.experiment, parameter_of(self.experiment, prefer_n=True) or SIZE)
 
 
-def _search_or_notice(subject: Subject, risk: float, confidence: float) -> Task:
-    series, target = subject.series, subject.setting.target
-    most = subject.plan.max_budget
-    can_be_sure = _looks(subject.trials)[-1].interval(0, risk * RUNG_SHARE)[1] <= target
-    search = Search(
-        _default_most(subject.pairing) if most is None else most, subject.trials, can_be_sure
+def _search(subject: Subject, risk: float, confidence: float) -> Task:
+    """Give the series its threshold, or a notice that it was skipped."""
+    series = subject.series
+    _, bound_with_no_errors = _looks(subject.trials)[-1].interval(0, risk * RUNG_SHARE)
+    search = BudgetSearch(
+        max_budget=_max_budget(subject),
+        trials=subject.trials,
+        can_confirm=bound_with_no_errors <= subject.setting.target,
     )
-    advice, found = _NOT_FOUND, None
-    while found is None:
+    why_it_ended = _HOW_TO_LOOK_FURTHER
+    while True:
         try:
             found = search.run()
-        except Unread as wanted:
-            try:
-                reading = yield from _read(subject, wanted.budget, risk * wanted.share)
-                search.readings[wanted.budget] = reading
-            except CannotRun as obstacle:  # the ladder then ends at the rung below
-                below = max((b for b in search.readings if b < wanted.budget), default=0)
-                if not (wanted.is_rung and below):
-                    series.points.clear()
-                    series.notices[0] = f"Skipped {subject.who}: {obstacle}"
-                    return
-                search.max_budget, advice = below, str(obstacle)
-    budget, low, high = found
-    searched_to = max(search.readings)
+            break
+        except ReadingNeeded as reading_needed:
+            needed = reading_needed
+        try:
+            reading = yield from _read(subject, needed.budget, risk * needed.share)
+            search.readings[needed.budget] = reading
+        except CannotRun as obstacle:
+            smaller = [budget for budget in search.readings if 0 < budget < needed.budget]
+            if not (needed.is_rung and smaller):
+                series.points.clear()
+                series.notices[_ABOUT_THE_THRESHOLD] = f"Skipped {subject.label}: {obstacle}"
+                return
+            search.max_budget = max(smaller)  # the ladder ends at the rung below
+            why_it_ended = str(obstacle)
+
     series.threshold = Threshold(
-        budget=budget, low=low, high=high, searched_to=searched_to, confidence=confidence
+        budget=found.estimate,
+        low=found.low,
+        high=found.high,
+        searched_to=max(search.readings),
+        confidence=confidence,
     )
-    if budget is None:
-        series.notices[0] = (
-            f"{subject.who} reaches an error of {target:.4g} at no budget up to {searched_to:,}, "
-            f"so it has no exponent: {advice}"
-        )
-    elif high is None:
-        series.notices[0] = (
-            f"The threshold of {subject.who} has no upper bound: {subject.trials:,} trials do not "
-            f"show that any budget surely reaches {target:.4g}."
-        )
-    if rise := _rise(series.points):
-        series.notices[1] = (
-            f"The error of {subject.who} is not monotone: it rises from {rise}. So a budget that "
-            "the search skipped may reach the target, and a larger one may miss it."
-        )
+    _add_notices(subject, series.threshold, why_it_ended)
+
+
+def _max_budget(subject: Subject) -> int:
+    if subject.plan.max_budget is not None:
+        return subject.plan.max_budget
+    if "sample" in subject.pairing.access:
+        return _MOST_SAMPLES
+    return min(MAX_BUDGET, max(_MOST_PROBES_PER_ITEM * subject.setting.n, _LEAST_MAX_BUDGET))
+
+
+def _looks(trials: int) -> list[Look]:
+    """Early looks settle the budgets that are far from the threshold."""
+    early_sizes = sizes_below(trials, first=_FIRST_LOOK, growth=4)
+    if not early_sizes:
+        return [Look(trials)]
+    early = [Look(size, _SHARE_OF_EARLY_LOOKS / len(early_sizes)) for size in early_sizes]
+    return [*early, Look(trials, 1 - _SHARE_OF_EARLY_LOOKS)]
 
 
 def _read(subject: Subject, budget: int, risk: float) -> Generator[TrialRequest, Tally, Reading]:
+    """Run trials at this budget until its interval lies on one side of the target, or all end."""
     target = subject.setting.target
 
-    def is_sure(look: Look, errors: int) -> bool:
+    def is_confident(look: Look, errors: int) -> bool:
         low, high = look.interval(errors, risk)
-        return not low <= target < high
+        return high <= target or low > target
 
-    look = yield from subject.measure(budget, _looks(subject.trials), is_sure)
+    look = yield from subject.measure(budget, _looks(subject.trials), is_confident)
     errors = subject.series.points[-1].tally.errors
-    return Reading(errors / look.trials <= target, is_sure(look, errors))
+    return Reading(reaches=errors / look.trials <= target, is_confident=is_confident(look, errors))
 
 
-def _default_most(pairing: Pairing) -> int:
-    if "sample" in pairing.access:
-        return _MOST_SAMPLES
-    return min(MAX_BUDGET, max(4 * int(pairing.adversary.made.n), 10_000))
+def _add_notices(subject: Subject, found: Threshold, why_it_ended: str) -> None:
+    notices = subject.series.notices
+    target = subject.setting.target
+    if found.budget is None:
+        notices[_ABOUT_THE_THRESHOLD] = (
+            f"{subject.label} reaches an error of {target:.4g} at no budget up to "
+            f"{found.searched_to:,}, so it has no exponent: {why_it_ended}"
+        )
+    elif found.high is None:
+        notices[_ABOUT_THE_THRESHOLD] = (
+            f"The threshold of {subject.label} has no upper bound: {subject.trials:,} trials do "
+            f"not show with confidence that any budget reaches an error of {target:.4g}."
+        )
+    if rise := _largest_rise(subject.series.points):
+        lower, higher = rise
+        notices[_ABOUT_A_RISE] = (
+            f"The error of {subject.label} is not monotone: it rises from {lower.error_rate:.3g} "
+            f"at budget {lower.budget:,} to {higher.error_rate:.3g} at budget {higher.budget:,}. "
+            "So a budget that the search skipped may reach the target, and a larger may miss it."
+        )
 
 
-def _rise(points: list[Point]) -> str:
-    """Two budgets of which the larger surely has the higher error, if there are such."""
+def _largest_rise(points: list[Point]) -> tuple[Point, Point] | None:
+    """Two rows of which the one with the larger budget has, beyond doubt, the higher error."""
     risk = _FALSE_RISE / len(points)
-    rising = sorted(points, key=lambda point: point.budget)
-    ends = [(p, interval(p.tally.errors, p.tally.trials, risk / p.looks)) for p in rising]
-    rises = [(a, b) for (a, (_, high)), (b, (low, _)) in combinations(ends, 2) if low > high]
-    steepest = max(rises, key=lambda pair: pair[1].error_rate - pair[0].error_rate, default=())
-    return " to ".join(f"{point.error_rate:.3g} at budget {point.budget:,}" for point in steepest)
-
-
-def fit_exponent(sizes: list[int], found: list[Threshold]) -> None:
-    """The exponent's interval is its range over all budgets within their intervals."""
-    if (estimate := exponent(sizes, [threshold.budget for threshold in found])) is None:
-        return
-    centre = sum(map(log, sizes)) / len(sizes)
-    ends = [(log(n) > centre, threshold) for n, threshold in zip(sizes, found, strict=True)]
-    least = exponent(sizes, [t.low if is_large else t.high for is_large, t in ends])
-    most = exponent(sizes, [t.high if is_large else t.low for is_large, t in ends])
-    for threshold in found:
-        threshold.exponent, threshold.exponent_low, threshold.exponent_high = estimate, least, most
-
-
-def _span_text(found: Threshold) -> str:
-    if found.high == found.low:
-        return f"exactly {count(found.low)}"
-    return count(found.low) + (" or more" if found.high is None else f" to {count(found.high)}")
-
-
-def _exponent_text(found: Threshold) -> str:
-    if found.exponent is None:
-        return ""
-    low, high = (
-        "?" if e is None else f"{e:.2f}" for e in (found.exponent_low, found.exponent_high)
-    )
-    return f"{found.exponent:.2f} ({low} to {high})".replace("-0.00", "0.00")
-
-
-def _table(name: str, growths: list[_Growth], with_note: bool = True) -> Table:
-    lines = [
-        [
-            series.label + " [see warnings]" * series.has_faults,
-            count(setting.n),
-            f"none to {count(found.searched_to)}" if found.budget is None else count(found.budget),
-            _span_text(found),
-            "" if found.budget is None else f"{found.budget / setting.n:.4g}",
-            "" if place else _exponent_text(found),
-        ]
-        for growth in growths
-        for place, (setting, series, found) in enumerate(growth)
+    lows = {}
+    highs = {}
+    for point in points:
+        ends = interval(point.tally.errors, point.tally.trials, risk / point.looks)
+        lows[point.budget], highs[point.budget] = ends
+    by_budget = sorted(points, key=lambda point: point.budget)
+    rises = [
+        (smaller, larger)
+        for smaller, larger in combinations(by_budget, 2)
+        if lows[larger.budget] > highs[smaller.budget]
     ]
-    setting, _, found = growths[0][0]
-    ends = f"{100 * found.confidence:.4g}% interval"
-    return Table(
-        f"{name}: the least budget for an error of {setting.target:.4g}",
-        ["strategy", "n", "budget", ends, "budget/n", "exponent"],
-        lines,
-        f"{agreement_note(setting)} {setting.note * with_note}".strip(),
-    )
+    return max(rises, key=lambda rise: rise[1].error_rate - rise[0].error_rate, default=None)
 
 
-def _finding(name: str, growths: list[_Growth]) -> Finding:
-    lines = []
-    for growth in growths:
-        setting, series, last = max(growth, key=lambda entry: entry[0].n)
-        if last.budget is None:
-            text = f"reached the target at no budget up to {count(last.searched_to)}"
-        else:
-            estimate = budget_text(last.budget, setting)
-            text = f"needs a budget of {_span_text(last)}, by estimate {estimate},"
-        text += f" at n = {count(setting.n)}."
-        if setting.floor_budget and series.bound_by_floor:
-            text += f" The floor allows it from {count(setting.floor_budget)}."
-        if last.exponent is not None:
-            text += f" The budget grows as n to the power {_exponent_text(last)}."
-        lines.append((series.label, text))
-    opening = f"The target is an error of at most {setting.target:.4g}. {setting.note}".strip()
-    first = lines[0][1].partition(". ")[0].removesuffix(".")
-    return Finding(name, opening, lines, f"For error {setting.target:.3g}, {lines[0][0]} {first}.")
+def fit_exponent(sizes: list[int], thresholds: list[Threshold]) -> None:
+    """Give each threshold of a curve the slope of log budget against log n.
+
+    The slope's interval is its range over all budgets within their intervals. It rises with the
+    budgets at the larger sizes, and falls with those at the smaller ones.
+    """
+    estimate = _exponent(sizes, [threshold.budget for threshold in thresholds])
+    if estimate is None:
+        return
+    middle = fmean(log(n) for n in sizes)
+    flattest = []
+    steepest = []
+    for n, threshold in zip(sizes, thresholds, strict=True):
+        is_large = log(n) > middle
+        flattest.append(threshold.low if is_large else threshold.high)
+        steepest.append(threshold.high if is_large else threshold.low)
+    low = _exponent(sizes, flattest)
+    high = _exponent(sizes, steepest)
+    for threshold in thresholds:
+        threshold.exponent = estimate
+        threshold.exponent_low = low
+        threshold.exponent_high = high
 
 
-def _point_found(series: Series, found: Threshold) -> Point | None:
-    """The row at the threshold, or the last one searched."""
-    budget = found.searched_to if found.budget is None else found.budget
-    return next((point for point in series.points if point.budget == budget), None)
-
-
-def _chart(name: str, growths: list[_Growth]) -> Chart:
-    curves = []
-    for growth in growths:
-        marks = [
-            Mark(
-                s.n,
-                t.budget,
-                t.low,
-                t.high or max(t.low, t.searched_to * (t.high is None)),
-                t.high is None,
-                _point_found(series, t),
-            )
-            for s, series, t in sorted(growth, key=lambda entry: entry[0].n)
-        ]
-        setting, series, found = growth[0]
-        power = f", exponent {text}" if (text := _exponent_text(found)) else ""
-        curves.append(Curve(series.label, legend_entry(series, power), marks))
-    floors = sorted({(s.n, s.floor_budget) for g in growths for s, _, _ in g if s.floor_budget})
-    floor = Curve("", "least that the floor allows", [Mark(*entry) for entry in floors])
-    axes = Axis("n", "log"), Axis(f"least budget for error {setting.target:.3g}", "log")
-    caption = "The least budget against n, with intervals as bars"
-    return Chart("threshold", name, caption, *axes, curves, "bars", floor if floors else None)
+def _exponent(sizes: list[int], budgets: list[int | None]) -> float | None:
+    """None if a budget is unknown, or there is only one size. A budget of 0 counts as 1."""
+    known = [max(1, budget) for budget in budgets if budget is not None]
+    if len(known) < len(budgets) or len(set(sizes)) < 2:
+        return None
+    return log_log_slope(sizes, known)

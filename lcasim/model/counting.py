@@ -46,8 +46,11 @@ class TrialResult:
 
 
 class TrialCounter:
-    """Counts consecutive trials. A trial may take only 30 µs, so what every trial has goes into
-    plain counts first, and `tally` turns those into columns."""
+    """Counts consecutive trials.
+
+    A trial may take only 30 µs. So what every trial has goes into plain counts first, and `tally`
+    turns those into columns at the end.
+    """
 
     def __init__(self, adversary: Adversary, budget: int, first_trial: int) -> None:
         self._is_whole = adversary.whole
@@ -60,6 +63,7 @@ class TrialCounter:
         self._cost_max = 0
         self._trials_that_reached_budget = 0
         self._runs_by_cost: defaultdict[int, int] = defaultdict(int)
+        self._trials_by_worst_cost: defaultdict[int, int] = defaultdict(int)
         # How many trials had each pair of a sum and its number of terms.
         self._trials_by_cost: defaultdict[tuple[Exact, int], int] = defaultdict(int)
         self._trials_by_value: defaultdict[Mean, int] = defaultdict(int)
@@ -72,7 +76,7 @@ class TrialCounter:
             self._cost_max = highest_cost
         if highest_cost == self._budget or seed.budget_ran_out:
             self._trials_that_reached_budget += 1
-        if is_spot_check:
+        if is_spot_check:  # only its first query is uniform
             costs = costs[:1]
         for cost in costs:
             self._runs_by_cost[cost] += 1
@@ -83,7 +87,7 @@ class TrialCounter:
         if seed.bits_used is not None:
             self._tally.include("seed_bits", seed.bits_used)
         if self._is_whole:
-            self._tally.include("cost_worst_mean", Mean(highest_cost, 1))
+            self._trials_by_worst_cost[highest_cost] += 1
             self._count_passes(result, len(case.queries))
             self._count_verdicts(result)
         else:
@@ -207,7 +211,12 @@ class TrialCounter:
             tally.reached_budget = self._trials_that_reached_budget
             tally.costs = _histogram(self._runs_by_cost)
             tally.cost_sums = PowerSums.of(self._trials_by_cost.items())
-            tally.cost_mean = Mean(tally.cost_sums.power(1, 0), tally.cost_sums.power(0, 1))
+            tally.cost_mean = tally.cost_sums.mean()
+        if self._trials_by_worst_cost:
+            tally.cost_worst_sums = PowerSums.of(
+                ((cost, 1), trials) for cost, trials in self._trials_by_worst_cost.items()
+            )
+            tally.cost_worst_mean = tally.cost_worst_sums.mean()
         if self._trials_by_value:
             by_value = self._trials_by_value.items()
             tally.value_mean = sum((mean.times(trials) for mean, trials in by_value), Mean())
@@ -226,6 +235,7 @@ def _overran(result: TrialResult) -> bool:
 
 
 def _histogram(runs_by_cost: dict[int, int]) -> Counter[int]:
+    """Each cost keeps only its leading bits, so that the histogram stays small."""
     histogram: Counter[int] = Counter()
     for cost, runs in runs_by_cost.items():
         dropped_bits = max(0, cost.bit_length() - _COST_BITS)

@@ -12,22 +12,27 @@ from typing import Any
 
 from lcasim.model import totals
 from lcasim.model.totals import MAX, MEAN, MIN, SUM, Exact, Mean, PowerSums, TotalKind
-from lcasim.model.wording import count, fraction_text, number, rate
+from lcasim.model.wording import count, fraction_text, number, rate, short_fraction
 
 
 @dataclass(frozen=True)
-class Column:
-    kind: TotalKind  # how it merges, and how it is stored
+class TallyColumn:
+    """How one field of a tally is merged, stored and shown."""
+
+    #: How two totals merge, and how one is stored.
+    kind: TotalKind
     in_csv: bool = True
-    #: In a table: its heading, if it has one, and its text.
+    #: Its heading in a table. With none, it is in no table.
     heading: str = ""
+    #: The text of one of its cells.
     show: Callable[[Any], str] = number
-    #: Against the budget: the name of its chart, if it has one, and the label of the axis.
+    #: The kind of its chart and the label of that chart's axis, if it has a chart.
     chart: tuple[str, str] | None = None
 
 
 def column(kind: TotalKind, default: Any = None, **shown: Any) -> Any:
-    return field(default=default, metadata={"column": Column(kind, **shown)})
+    """Declare a field of `Tally`. The keywords are those of `TallyColumn`."""
+    return field(default=default, metadata={"column": TallyColumn(kind, **shown)})
 
 
 def _unless_zero(value: int | None) -> str:
@@ -52,6 +57,8 @@ class Tally:
     cost_max: int = column(MAX)
     #: For whole solutions: the mean over trials of the costliest run.
     cost_worst_mean: Mean | None = column(MEAN)
+    #: Of each trial's costliest run, for the interval of `cost_worst_mean`.
+    cost_worst_sums: PowerSums | None = column(totals.POWER_SUMS, in_csv=False)
     #: How many runs had each cost, rounded down.
     costs: Counter[int] = column(totals.HISTOGRAM, in_csv=False)
     #: Of each trial's total cost and its number of runs, for the interval of `cost_mean`.
@@ -87,7 +94,7 @@ class Tally:
     rated_opt: Mean | None = column(MEAN, in_csv=False)
 
     error_exact: Fraction | None = column(
-        totals.PROBABILITY, heading="exact error", show=lambda text: text or ""
+        totals.PROBABILITY, heading="exact error", show=short_fraction
     )
     #: What readers of the row must know, mostly from the judge.
     warnings: list[str] | None = column(totals.FIRST_TEXTS, in_csv=False)
@@ -136,8 +143,10 @@ class Tally:
             return None
         value = self.rated_value.exact_value()
         opt = self.rated_opt.exact_value()
+        if value == opt == 0:
+            return 1.0
         if value is None or not opt:
-            return 1.0 if value == opt == 0 else None
+            return None
         return float(value / opt)
 
     def cells(self) -> dict[str, Any]:
@@ -159,10 +168,11 @@ class Tally:
         return cells
 
 
-COLUMNS: dict[str, Column] = {entry.name: entry.metadata["column"] for entry in fields(Tally)}
+COLUMNS: dict[str, TallyColumn] = {entry.name: entry.metadata["column"] for entry in fields(Tally)}
 
 
 def _cell(total: Any) -> Any:
+    """A total as a plain number."""
     if isinstance(total, Fraction):
         return total.numerator if total.denominator == 1 else float(total)
     if isinstance(total, Mean):

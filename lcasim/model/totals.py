@@ -93,6 +93,9 @@ class PowerSums(tuple[Exact, ...]):
         """Σ xⁱ·wʲ. So `power(0, 0)` is the number of trials."""
         return self[_POWERS.index((i, j))]
 
+    def mean(self) -> Mean:
+        return Mean(total=self.power(1, 0), terms=self.power(0, 1))
+
     def plus(self, other: "PowerSums") -> "PowerSums":
         return PowerSums(map(add, self, other))
 
@@ -105,6 +108,7 @@ Metrics = dict[str, tuple[Mean, Exact]]
 
 
 def record_metric(metrics: Metrics, name: Any, value: Any) -> None:
+    """Check a name and a value that a user's code gave, and add them to `metrics`."""
     if not isinstance(name, str) or not (name in metrics or _METRIC_NAME.fullmatch(name)):
         raise InputError(
             f"{reprlib.repr(name)} cannot name a metric, since it becomes part of a column's name. "
@@ -145,6 +149,11 @@ def _merge_metrics(one: Metrics, other: Metrics) -> Metrics:
     for name, (mean, most) in other.items():
         _include_metric(merged, name, mean, most)
     return merged
+
+
+def _first_texts(one: list[str], other: list[str]) -> list[str]:
+    """The first few in alphabetical order, which does not depend on the order of the trials."""
+    return sorted({*one, *other})[:_MAX_TEXTS]
 
 
 def to_json(total: Any) -> Any:
@@ -198,7 +207,7 @@ HISTOGRAM = TotalKind(
     load=lambda stored: Counter({value: _load_number(times) for value, times in stored}),
     weigh=lambda total, weight: Counter({value: times * weight for value, times in total.items()}),
 )
-FIRST_TEXTS = TotalKind(merge=lambda one, other: sorted({*one, *other})[:_MAX_TEXTS], load=list)
+FIRST_TEXTS = TotalKind(merge=_first_texts, load=list)
 METRICS = TotalKind(
     merge=_merge_metrics,
     load=lambda stored: {

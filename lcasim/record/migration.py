@@ -1,42 +1,54 @@
-"""Read what format 1 stored as today's format. The file itself is not rewritten."""
+"""Read what format 1 stored as the current format. The file itself is not rewritten."""
 
+from collections import defaultdict
 from fractions import Fraction
 from typing import Any
 
-_SAME = ("first_error", "opt_low", "opt_high", "warnings", "costs")
+_KEPT_IF_PRESENT = ("first_error", "opt_low", "opt_high", "warnings", "costs")
+_COUNTS = ("trials", "errors", "over_budget", "cost_max")
 
 
-def tally(old: dict[str, Any], passes: int | None = None) -> dict[str, Any]:
-    """Format 1 kept each mean in two fields, and left out every field that was 0."""
-    if "runs" not in old:
-        return old
+def tally(stored: dict[str, Any], passes: int | None = None) -> dict[str, Any]:
+    """Format 1 kept each mean in two fields, and left out every field that was 0.
 
-    def get(name: str) -> Any:
-        return old.get(name, 0)
+    A mean becomes its total, its number of terms, and its number of unfinished terms.
+    """
+    is_format_1 = "runs" in stored
+    if not is_format_1:
+        return stored
+    old: dict[str, Any] = defaultdict(int, stored)
+    new = {name: stored[name] for name in _KEPT_IF_PRESENT if name in stored}
+    new |= {name: old[name] for name in _COUNTS}
+    new["cost_mean"] = [old["cost_sum"], old["runs"], 0]
 
-    new = {name: old[name] for name in _SAME if name in old}
-    new |= {name: get(name) for name in ("trials", "errors", "over_budget", "cost_max")}
-    new["cost_mean"] = [get("cost_sum"), get("runs"), 0]
-    trials = [get("trials") - get("over_budget"), get("over_budget")]
+    finished_trials = old["trials"] - old["over_budget"]
     if passes:
-        new["infeasible"] = [get("infeasible"), *trials]
+        new["infeasible"] = [old["infeasible"], finished_trials, old["over_budget"]]
     if passes and passes > 1:
-        new["inconsistent"] = [get("inconsistent"), *trials]
-        new["disagreement"] = [get("disagreement_sum"), trials[0], 0]
-    new["value_mean"] = [get("value_sum"), get("valued_passes"), get("unfinished_passes")]
-    if get("rated_passes"):
-        new["ratio_mean"] = [get("ratio_sum"), get("rated_passes"), get("unfinished_passes")]
-        new["ratio_min"] = 0 if get("unfinished_passes") else str(Fraction(get("ratio_min")))
-        new["undecided"] = get("undecided")
+        new["inconsistent"] = [old["inconsistent"], finished_trials, old["over_budget"]]
+        new["disagreement"] = [old["disagreement_sum"], finished_trials, 0]
+
+    unfinished_passes = old["unfinished_passes"]
+    new["value_mean"] = [old["value_sum"], old["valued_passes"], unfinished_passes]
+    if old["rated_passes"]:
+        new["ratio_mean"] = [old["ratio_sum"], old["rated_passes"], unfinished_passes]
+        new["ratio_min"] = 0 if unfinished_passes else str(Fraction(old["ratio_min"]))
+        new["undecided"] = old["undecided"]
     return new
 
 
-def record(old: dict[str, Any]) -> dict[str, Any]:
-    for experiment in old["experiments"]:
-        if "panels" in experiment:
-            experiment["settings"] = experiment.pop("panels")
-            experiment["evaluator"] = "fixed" if experiment["target_error"] is None else "threshold"
-            for series in (one for setting in experiment["settings"] for one in setting["series"]):
-                for point in series["points"]:
-                    point["tally"] = tally(point["tally"], series["passes"])
-    return old
+def record(stored: dict[str, Any]) -> dict[str, Any]:
+    for experiment in stored["experiments"]:
+        is_format_1 = "panels" in experiment
+        if is_format_1:
+            _migrate_experiment(experiment)
+    return stored
+
+
+def _migrate_experiment(experiment: dict[str, Any]) -> None:
+    experiment["settings"] = experiment.pop("panels")
+    experiment["evaluator"] = "fixed" if experiment["target_error"] is None else "threshold"
+    for setting in experiment["settings"]:
+        for series in setting["series"]:
+            for point in series["points"]:
+                point["tally"] = tally(point["tally"], series["passes"])

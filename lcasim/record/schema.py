@@ -14,15 +14,16 @@ from lcasim.model.tally import Tally
 from lcasim.plugins.parameters import label
 from lcasim.record import migration
 
-_StoredTally = Annotated[
-    Tally,
-    PlainValidator(lambda value: value if isinstance(value, Tally) else Tally.from_json(value)),
-    PlainSerializer(Tally.to_json),
-]
+
+def _as_tally(value: Any) -> Tally:
+    return value if isinstance(value, Tally) else Tally.from_json(value)
+
+
+_StoredTally = Annotated[Tally, PlainValidator(_as_tally), PlainSerializer(Tally.to_json)]
 
 
 class Comparison(BaseModel):
-    """A row against the baseline's at the same budget."""
+    """A row against the baseline's at the same budget. These are columns of comparisons.csv."""
 
     baseline: str
     trials: int
@@ -44,10 +45,13 @@ class Point(BaseModel):
     ci_method: str
     #: How many chances to stop the row had.
     looks: int = 1
+    #: The adversary's lower bound on the error at this budget.
     floor: float | None
     comparison: Comparison | None = None
     #: Why this row cannot be trusted.
     faults: list[str] = Field(default_factory=list)
+    #: The row was meant to measure cost, but a run reached `max_budget` and was cut off there.
+    costs_are_lower_bounds: bool = False
 
     @property
     def is_sampled(self) -> bool:
@@ -55,10 +59,9 @@ class Point(BaseModel):
 
     @property
     def error_rate(self) -> float:
-        tally = self.tally
-        return (
-            tally.errors / tally.trials if tally.error_exact is None else float(tally.error_exact)
-        )
+        if self.tally.error_exact is not None:
+            return float(self.tally.error_exact)
+        return self.tally.errors / self.tally.trials
 
 
 class Threshold(BaseModel):
@@ -67,7 +70,8 @@ class Threshold(BaseModel):
     budget: int | None
     low: int
     high: int | None
-    confidence: float  # with which the intervals of its curve hold together
+    #: With which the intervals of its curve hold together.
+    confidence: float
     searched_to: int
     exponent: float | None = None
     exponent_low: float | None = None
@@ -79,17 +83,22 @@ class Series(BaseModel):
 
     strategy: str
     params: dict[str, Any]
+    #: The defaults of the parameters that it leaves out, and that another entry of the config sets.
+    defaults: dict[str, Any] = Field(default_factory=dict)
     access: list[str]
-    passes: int | None  # for whole solutions
+    #: For whole solutions.
+    passes: int | None
     passes_vary: bool
     #: The switches of the model, where the experiment gives them.
     far_probes: bool | None = None
     independence: int | None = None
+    #: Whether the adversary's lower bound holds for a strategy with this access.
     bound_by_floor: bool
-    key: str  # of its blocks in the store
+    #: Of its blocks in the store.
+    key: str
     points: list[Point] = Field(default_factory=list)
     threshold: Threshold | None = None
-    #: By their order. They are stored with the sweep's other notices.
+    #: Keyed by the order in which to show them. They are stored with the sweep's other notices.
     notices: dict[int, str] = Field(default_factory=dict, exclude=True)
 
     @property
@@ -97,10 +106,15 @@ class Series(BaseModel):
         return any(point.faults for point in self.points)
 
     @property
-    def label(self) -> str:
+    def labelled_params(self) -> dict[str, Any]:
+        """All that tells it apart from another series of the same strategy."""
         passes = {"passes": self.passes} if self.passes_vary else {}
         switches = Switches(self.far_probes, self.independence).given()
-        return label(self.strategy, self.params | passes | switches)
+        return self.params | passes | switches
+
+    @property
+    def label(self) -> str:
+        return label(self.strategy, self.labelled_params)
 
 
 class SettingRecord(BaseModel):
@@ -108,6 +122,8 @@ class SettingRecord(BaseModel):
 
     adversary: str
     params: dict[str, Any]
+    #: As for a series.
+    defaults: dict[str, Any] = Field(default_factory=dict)
     n: int
     whole: bool
     minimize: bool = False
@@ -127,6 +143,10 @@ class SettingRecord(BaseModel):
         return [point for series in self.series for point in series.points]
 
     @property
+    def measured_series(self) -> list[Series]:
+        return [series for series in self.series if series.points]
+
+    @property
     def params_but_n(self) -> dict[str, Any]:
         return {key: value for key, value in self.params.items() if key != "n"}
 
@@ -137,18 +157,24 @@ class ExperimentRecord(BaseModel):
     budget_axis: str
     evaluator: str
     baseline: bool = False
+    #: The parameter on the x-axis, if the config chose one.
+    against: str | None = None
     settings: list[SettingRecord]
 
+    def pairings(self) -> list[tuple[SettingRecord, Series]]:
+        return [(setting, series) for setting in self.settings for series in setting.series]
+
     def rows(self) -> Iterator[tuple[SettingRecord, Series, Point]]:
-        return ((one, s, point) for one in self.settings for s in one.series for point in s.points)
+        for setting, series in self.pairings():
+            for point in series.points:
+                yield setting, series, point
 
     def curves(self) -> list[list[tuple[SettingRecord, Series]]]:
         """The series grouped so that only n differs within a group."""
         groups: dict[str, list[tuple[SettingRecord, Series]]] = {}
-        for setting in self.settings:
-            for series in setting.series:
-                key = json.dumps([setting.adversary, setting.params_but_n, series.label])
-                groups.setdefault(key, []).append((setting, series))
+        for setting, series in self.pairings():
+            key = json.dumps([setting.adversary, setting.params_but_n, series.label])
+            groups.setdefault(key, []).append((setting, series))
         return list(groups.values())
 
 
@@ -171,7 +197,8 @@ class SweepRecord(BaseModel):
     config_text: str
     config_origin: str
     config_folder: str
-    config_json: str | None = None  # for a dict that holds only names and numbers
+    #: For a config that was given as a dict, unless that holds Python objects.
+    config_json: str | None = None
     trials_override: int | None = None
     complete: bool = True
     experiments: list[ExperimentRecord] = Field(default_factory=list)

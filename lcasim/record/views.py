@@ -1,7 +1,7 @@
 """Tables, findings and charts as plain data. The terminal, the page and LaTeX lay them out."""
 
 from dataclasses import dataclass, field
-from typing import Any, Literal
+from typing import Any, Literal, Protocol
 
 from lcasim.record.schema import Point
 
@@ -18,7 +18,7 @@ class Sheet:
 
 @dataclass
 class Table:
-    """The first `text_columns` name a row, and the others are figures."""
+    """The first `text_columns` name a row, and the others hold numbers."""
 
     caption: str
     header: list[str]
@@ -29,13 +29,19 @@ class Table:
 
 @dataclass
 class Finding:
-    """About one adversary setting: an opening sentence, then one for each strategy."""
+    """What was found about one adversary setting, or about those of one panel of a grid."""
 
+    #: The charts that belong to this finding have it as their title. There may be none.
     heading: str
     opening: str
+    #: Each strategy's label, and the rest of a sentence that starts with that label.
     lines: list[tuple[str, str]]
-    #: All of that in one sentence.
+    #: The gist of all that, for where space is short.
     headline: str
+    #: The adversary's name, and the parameters that all its settings here have in common.
+    params: dict[str, Any] = field(default_factory=dict)
+    #: The adversary's note on what its results mean.
+    note: str = ""
 
 
 @dataclass
@@ -54,7 +60,8 @@ class Mark:
 
 @dataclass
 class Curve:
-    strategy: str  # its label, which decides the curve's colour
+    #: The label of a series, which decides the curve's colour.
+    strategy: str
     legend: str
     marks: list[Mark]
     #: Several curves of one strategy share its colour, and differ in this.
@@ -84,3 +91,25 @@ class Chart:
     levels: dict[str, float] = field(default_factory=dict)
     #: What a reader must know, which stays with the figure.
     caveat: str = ""
+
+    @property
+    def has_only_single_dots(self) -> bool:
+        """Such a chart says no more than its table."""
+        return all(len(curve.marks) < 2 for curve in self.curves)
+
+
+class Presentation(Protocol):
+    """One way to show the rows of an experiment."""
+
+    def tables(self, omit: tuple[str, ...]) -> list[Table]:
+        """For the page and LaTeX. `omit` names columns for which there is no room."""
+
+    def terminal_tables(self, verbose: bool) -> list[Table]: ...
+
+    def points_shown(self) -> list[Point]:
+        """The rows whose errors the short terminal tables show without their intervals."""
+
+    def findings(self) -> list[Finding]: ...
+
+    def charts(self) -> list[Chart]:
+        """The first one's kind is the experiment's main figure."""

@@ -1,1 +1,1 @@
-"""Intervals, stopping rules and tests. All are pure functions of counts."""
+"""Intervals, stopping rules, tests and fits. All are pure functions of counts and sums."""

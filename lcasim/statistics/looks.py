@@ -14,6 +14,7 @@ class Look:
     """
 
     trials: int
+    #: Its share of the row's risk.
     share: float = 1.0
 
     def interval(self, errors: int, risk: float = RISK) -> tuple[float, float]:
@@ -24,6 +25,11 @@ class Look:
         return "clopper-pearson" if self.share == 1 else "clopper-pearson-bonferroni"
 
 
-def sizes_below(trials: int, first: int, growth: int) -> list[int]:
-    """A geometric sequence, as far as it stays below `trials`."""
-    return [size for step in range(64) if (size := first * growth**step) < trials]
+def sizes_below(limit: int, first: int, growth: int) -> list[int]:
+    """The geometric sequence first, first·growth, ..., as far as it stays below `limit`."""
+    sizes = []
+    size = first
+    while size < limit:
+        sizes.append(size)
+        size *= growth
+    return sizes

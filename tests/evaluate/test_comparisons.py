@@ -87,7 +87,7 @@ def test_rows_that_stop_apart_are_compared_on_the_trials_that_they_share():
     assert rows.comparisons[0]["trials"] == rows[1]["trials"] < rows[0]["trials"]
 
 
-def test_a_baseline_added_later_plays_nothing_and_shows_everywhere(cli, monkeypatch):
+def test_a_baseline_added_later_simulates_nothing_and_shows_everywhere(cli, monkeypatch):
     monkeypatch.setattr(figures, "render", lambda *_, **__: {"svg": b""})
     given = config(strategies=["pair-window", "always-no"])
     play(given, "out")

@@ -129,7 +129,7 @@ def test_cases_that_disagree_with_draw_get_a_warning():
             return self.case(1)
 
     [warning] = exact(adversary=Drifted, strategies=["always-yes"]).warnings
-    assert "must give the same distribution" in warning
+    assert "cases()" in warning and "0.4" in warning
 
 
 class Short(Loaded):
@@ -143,8 +143,8 @@ class Short(Loaded):
         ({"adversary": {"name": "random-pair", "n": 10**6}}, "about 1,999,998,000,000 cases"),
         ({"adversary": {"name": "even-cycle", "n": 4}}, "does not list its cases"),
         ({"adversary": Short}, "sum to 3/5"),
-        ({"precision": 0.1}, "takes no precision"),
-        ({"target_error": 0.1}, "takes no exact"),
+        ({"precision": 0.1}, "precision"),
+        ({"target_error": 0.1}, "no exact"),
     ],
 )
 def test_refusals(keys, message, monkeypatch):
@@ -165,3 +165,19 @@ def test_an_exact_error_is_below_its_floor_by_any_margin(floor, warned):
     adversary = Loaded()
     adversary.floor = lambda budget: floor
     assert bool(exact(adversary=adversary, strategies=["always-yes"]).warnings) == warned
+
+
+def test_a_long_fraction_is_in_the_rows_and_in_no_table():
+    tiny = Fraction(1, 7**3000)
+
+    class Lopsided(Loaded):
+        def draw(self, rng):
+            return self.case(1)
+
+        def cases(self):
+            return [(1 - tiny, self.case(1)), (tiny, self.case(4))]
+
+    [row] = rows = exact(adversary=Lopsided, strategies=["always-yes"])
+    assert Fraction(row["error_exact"]) == tiny
+    for text in (str(rows), summary(rows._record, 80, verbose=False), rows.to_latex()):
+        assert row["error_exact"][:30] not in text

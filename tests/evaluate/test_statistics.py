@@ -63,7 +63,7 @@ def test_an_honest_optimal_strategy_on_a_large_grid_gets_none():
 def test_a_floor_that_never_allows_the_target_has_no_least_budget():
     rows = play(config(adversary=Misses(0.4), strategies=["always-yes"])).rows
     assert rows[0]["floor"] == 0.4
-    assert "The floor allows" not in str(rows)
+    assert rows._record.experiments[0].settings[0].floor_budget is None
 
 
 def test_a_floor_that_does_not_bind_the_access_gives_no_warning():
@@ -92,7 +92,7 @@ def test_the_floor_warning_allows_for_the_number_of_rows_and_of_looks(keys, warn
     adversary = Misses(0.5)
     given = config(adversary=adversary, strategies=["always-yes"], trials=130)
     errors = play(given).rows[0]["errors"]
-    # One row with one look is surely below this floor, at a risk of 10^-4, but only just.
+    # One row with one look is found below this floor, at a risk of 10^-4, but only just.
     claimed = stats.beta.isf(0.6e-4, errors + 1, 130 - errors)
     adversary.floor = lambda budget: claimed
     given["experiment"][0] |= keys

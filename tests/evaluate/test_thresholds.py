@@ -4,10 +4,10 @@ from math import ceil
 
 import numpy as np
 import pytest
-from matplotlib.figure import Figure
 from running import config, play
 
 import lcasim
+from lcasim.evaluate import evaluator_of
 from lcasim.evaluate.threshold import fit_exponent
 from lcasim.record.schema import Threshold
 
@@ -15,6 +15,10 @@ from lcasim.record.schema import Threshold
 def search(adversary, strategy, target, **keys):
     given = config(adversary=adversary, strategies=[strategy], target_error=target, **keys)
     return play(given).rows
+
+
+def shown(rows):
+    return evaluator_of(rows._record.experiments[0])
 
 
 @pytest.mark.parametrize(
@@ -45,7 +49,7 @@ def test_it_says_so_when_no_budget_reaches_the_target():
         (None, None, 10),
         (None, None, 20),
     ]
-    assert "at no budget up to 10" in rows.notices[0]
+    assert "max_budget" in rows.notices[0]
 
 
 def test_a_target_of_zero_has_no_upper_bound():
@@ -110,10 +114,10 @@ def test_a_dip_between_two_rungs_is_found_and_said_to_be_one(start, stop):
 
 
 def test_an_interval_is_never_inverted():
-    rows = search({"name": Ramp, "n": 9}, {"name": dips, "start": 300, "stop": 400}, 0.2)
+    rows = search({"name": Ramp, "n": [9, 10]}, {"name": dips, "start": 300, "stop": 400}, 0.2)
     assert (rows.thresholds[0]["budget"], rows.thresholds[0]["budget_high"]) == (None, None)
-    [bar] = rows.plot(Figure().add_subplot()).collections[0].get_segments()
-    assert bar[0, 1] <= bar[1, 1]
+    [chart] = shown(rows).charts()
+    assert [mark.low <= mark.high and mark.is_open for mark in chart.curves[0].marks] == [True] * 2
 
 
 def test_a_search_ends_below_a_budget_that_cannot_be_simulated():
@@ -124,3 +128,41 @@ def test_a_search_ends_below_a_budget_that_cannot_be_simulated():
 
     rows = search({"name": Ramp, "n": 9}, gives_up, 0.2)
     assert (rows.thresholds[0]["searched_to"], "too dear" in rows.notices[0]) == (64, True)
+
+
+def test_budgets_of_15_22_and_28_are_called_logarithmic():
+    def step(oracle, query):
+        return oracle.budget >= {30: 15, 300: 22, 3000: 28}[oracle.n]
+
+    rows = search({"name": Ramp, "n": [30, 300, 3000]}, step, 0.2)
+    assert [row["exponent"] for row in rows.thresholds] == pytest.approx([0.1355] * 3, abs=1e-4)
+    [finding] = shown(rows).findings()
+    for text in (finding.headline, finding.lines[0][1]):
+        fitting, _, excluded = text.partition("and not")
+        assert "n = 30 to 3,000" in fitting
+        assert "logarithmic" in fitting
+        assert "1.81 to 2.11" in fitting  # from 6 to 7 for each tenfold n
+        assert "power" in excluded and "power" not in fitting
+
+
+def test_a_threshold_is_drawn_against_a_parameter_of_the_strategy():
+    rows = search({"name": Ramp, "n": 9}, {"name": dips, "start": [5, 10, 20], "stop": 99}, 0.2)
+    [chart] = shown(rows).charts()
+    assert chart.x.label == "start"
+    assert [(mark.x, mark.y) for mark in chart.curves[0].marks] == [(5, 5), (10, 10), (20, 20)]
+
+
+def test_against_makes_the_intervals_along_it_hold_together():
+    def ramp(oracle, query, *, unused):
+        return query < oracle.budget
+
+    def searched(**keys):
+        return search({"name": Ramp, "n": 1000}, {"name": ramp, "unused": range(16)}, 0.25, **keys)
+
+    def width(rows):
+        return rows.thresholds[0]["budget_high"] - rows.thresholds[0]["budget_low"]
+
+    apart, together = searched(), searched(against="unused")
+    assert width(together) > 1.1 * width(apart)
+    assert "against" in shown(apart).findings()[0].headline
+    assert "against" not in shown(together).findings()[0].headline

@@ -2,7 +2,7 @@
 
 import pytest
 
-from lcasim.statistics.search import Reading, Search, Unread
+from lcasim.statistics.search import BudgetSearch, Reading, ReadingNeeded
 
 
 @pytest.mark.parametrize("trials", [10, 1000, 10**9])
@@ -16,12 +16,12 @@ from lcasim.statistics.search import Reading, Search, Unread
     ],
 )
 def test_a_step_is_found_and_the_path_to_it_keeps_within_the_risk(enough, trials):
-    search, spent, found = Search(10**18, trials, can_be_sure=True), 0, None
+    search, spent, found = BudgetSearch(10**18, trials, can_confirm=True), 0, None
     while found is None:
         try:
             found = search.run()
-        except Unread as wanted:
+        except ReadingNeeded as wanted:
             spent += wanted.share
-            search.readings[wanted.budget] = Reading(wanted.budget in enough, sure=True)
+            search.readings[wanted.budget] = Reading(wanted.budget in enough, is_confident=True)
     assert found == (enough.start,) * 3
     assert spent <= 1
