@@ -25,7 +25,7 @@ _EDGES_PER_LAZY_EDGE = 24
 # A list of this many neighbours takes about as much memory as the rest of a revealed vertex.
 _NEIGHBORS_PER_VERTEX_OF_MEMORY = 16
 # From this degree on, a set of the edges is kept, because searching a list of neighbours for a
-# double edge would take most of the time: nine tenths of it at d = 1,000 and n = 60,000.
+# double edge is slow: at d = 1,000 and n = 60,000 it makes a trial over three times as long.
 _EDGE_SET_FROM_DEGREE = 64
 # One call to NumPy draws this many 64-bit words, which is enough for most spot checks at d = 3.
 _WORDS_PER_BATCH = 24

@@ -43,7 +43,7 @@ class LazyCycle(lcasim.GraphInstance):
             successor_number = self._successor_number[v] = self._random.getrandbits(1)
         step = 1 if i == successor_number else -1
 
-        # Most pairs are fixed already. Looking them up without a call saves a tenth of a trial.
+        # Most pairs are fixed already. Looking them up without a call saves about 7%.
         labels = self._labels
         place = labels.place_of.get(v)
         if place is None:
