@@ -57,6 +57,9 @@ class UpperBound:
         if exact(self._greatest_float) > bound:
             self._greatest_float = nextafter(self._greatest_float, 0)
 
+    def admits_one(self, number: Number) -> bool:
+        return number <= (self._greatest_float if type(number) is float else self._greatest_int)
+
     def admits(self, column: NDArray[Any]) -> NDArray[np.bool_]:
         """Whether each number is at most the bound."""
         if column.dtype.kind == "f":

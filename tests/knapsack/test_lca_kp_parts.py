@@ -9,7 +9,12 @@ import pytest
 from adversaries.pisinger import Pisinger
 from lcasim import Batch, Knapsack, KnapsackOracle
 from lcasim.knapsack.lca_kp.algorithm import ACCESS, sample_large_items
-from lcasim.knapsack.lca_kp.greedy import GreedySolution, convert_greedy, mapping_greedy
+from lcasim.knapsack.lca_kp.greedy import (
+    GreedySolution,
+    convert_greedy,
+    convert_greedy_on_large,
+    mapping_greedy,
+)
 from lcasim.knapsack.lca_kp.order import PrintedOrder, TieBreakingOrder
 from lcasim.knapsack.lca_kp.partition import Partition
 from lcasim.knapsack.lca_kp.reduced import ReducedInstance, ReducedItem, reduced_instance
@@ -181,3 +186,29 @@ def test_mapping_greedy():
 
     assert taken(key_of(4)) == [0, 2, 4]
     assert taken(None) == [0]
+
+
+@pytest.mark.parametrize("order_type", [PrintedOrder, TieBreakingOrder])
+@pytest.mark.parametrize("numbers", [[0, 1, 2, 3, 6, 2**60 + 1], [0, 0.1, 0.2, 0.3, 0.6]])
+def test_the_short_cuts_for_a_few_large_items_agree_with_the_long_way(order_type, numbers):
+    rng = np.random.default_rng(0)
+    order = order_type(start_run(Knapsack([1], [1], 1), 0.1)[0])
+    for _ in range(100):
+        items = batch(*rng.choice(numbers, size=(rng.integers(1, 7), 2)))
+        partition = Partition(0.1, 100 * numbers[1], 1, capacity=rng.choice(numbers).item())
+        large = items[partition.large(items)]
+        assert partition.list_large(items) == list(large)
+
+        keys = order.keys(large).tolist()
+        long_way = [
+            ReducedItem(key, Fraction(str(item.profit)), Fraction(str(item.weight)), 1, item.index)
+            for item, key in zip(large, keys, strict=True)
+        ]
+        expected = convert_greedy(ReducedInstance(long_way, partition.capacity, []))
+        assert convert_greedy_on_large(list(large), partition, order) == expected
+
+
+def test_a_large_item_that_ties_with_a_threshold_gets_its_whole_key():
+    order = TieBreakingOrder(start_run(Knapsack([1], [1], 1), 0.1)[0])
+    key, threshold = order.keys(batch((200, 100), (2, 1))).tolist()
+    assert order.keys_of_large(list(batch((200, 100))), [threshold]) == [key]

@@ -9,10 +9,10 @@ import numpy as np
 from annotated_types import Interval
 from numpy.typing import NDArray
 
-from lcasim.knapsack.lca_kp.greedy import convert_greedy, mapping_greedy
+from lcasim.knapsack.lca_kp.greedy import convert_greedy, convert_greedy_on_large, mapping_greedy
 from lcasim.knapsack.lca_kp.order import ORDERS, ItemOrder, Ties
 from lcasim.knapsack.lca_kp.partition import LEAST_EPSILON, Partition, partition_for
-from lcasim.knapsack.lca_kp.reduced import ReducedInstance, reduced_instance
+from lcasim.knapsack.lca_kp.reduced import reduced_instance
 from lcasim.knapsack.lca_kp.sequence import equally_partitioning_sequence
 from lcasim.knapsack.oracle import KnapsackOracle
 from lcasim.knapsack.records import Batch, Item
@@ -47,21 +47,26 @@ def lca_kp(
         raise InputError(f"quantile cannot be {quantile!r}. {hint}")
     partition = partition_for(epsilon, oracle.total_profit, oracle.total_weight, oracle.capacity)
     order = ORDERS[ties](oracle)
-    reduced = sample_reduced_instance(oracle, partition, order, quantile)  # lines 1 to 19
-    solution = convert_greedy(reduced)  # line 20
-    return partial(mapping_greedy, solution, partition, order)  # the remaining lines, for any query
+
+    large, thresholds = sample_large_and_thresholds(oracle, partition, order, quantile)
+    # Lines 19 and 20.
+    if thresholds:
+        solution = convert_greedy(reduced_instance(large, thresholds, partition, order))
+    else:
+        solution = convert_greedy_on_large(large, partition, order)
+    # The remaining lines answer the query.
+    return partial(mapping_greedy, solution, partition, order)
 
 
-def sample_reduced_instance(
+def sample_large_and_thresholds(
     oracle: KnapsackOracle, partition: Partition, order: ItemOrder, quantile: str
-) -> ReducedInstance:
-    """Find the large items, then the equally partitioning sequence, and build Ĩ from both."""
+) -> tuple[list[Item], list[int]]:
+    """Lines 1 to 18: the large items and the equally partitioning sequence, which make up Ĩ."""
     large = sample_large_items(oracle, partition)
     large_share = 0.0
     if large:
         large_share = fsum([item.profit for item in large]) / partition.total_profit
-    thresholds = equally_partitioning_sequence(oracle, partition, order, large_share, quantile)
-    return reduced_instance(large, thresholds, partition, order)
+    return large, equally_partitioning_sequence(oracle, partition, order, large_share, quantile)
 
 
 def sample_large_items(oracle: KnapsackOracle, partition: Partition) -> list[Item]:
@@ -71,4 +76,4 @@ def sample_large_items(oracle: KnapsackOracle, partition: Partition) -> list[Ite
     enough = ceil(most_large_items * log(most_large_items / _CHANCE_TO_MISS))
     half_the_budget = (oracle.remaining + 1) // 2
     drawn, _ = oracle.sample_counts(min(enough, half_the_budget))  # the paper's R
-    return list(drawn[partition.large(drawn)])
+    return partition.list_large(drawn)

@@ -9,10 +9,10 @@ from math import ceil, floor, lcm
 
 import numpy as np
 
-from lcasim.knapsack.lca_kp.algorithm import ACCESS, sample_reduced_instance
+from lcasim.knapsack.lca_kp.algorithm import ACCESS, sample_large_and_thresholds
 from lcasim.knapsack.lca_kp.order import TieBreakingOrder
 from lcasim.knapsack.lca_kp.partition import Partition, checked_epsilon
-from lcasim.knapsack.lca_kp.reduced import ReducedInstance
+from lcasim.knapsack.lca_kp.reduced import ReducedInstance, reduced_instance
 from lcasim.knapsack.numbers import exact
 from lcasim.knapsack.oracle import KnapsackInstance, KnapsackOracle
 from lcasim.knapsack.solver import solve_with_copies
@@ -67,8 +67,9 @@ def estimate_optimal_value(
         instance, query=None, budget=budget, access=ACCESS, seed=trial_seed, run=0
     )
     partition = Partition(epsilon, oracle.total_profit, oracle.total_weight, oracle.capacity)
-    reduced = sample_reduced_instance(oracle, partition, TieBreakingOrder(oracle), "dyadic")
-    low, high = reduced_optimum(reduced)
+    order = TieBreakingOrder(oracle)
+    large, thresholds = sample_large_and_thresholds(oracle, partition, order, "dyadic")
+    low, high = reduced_optimum(reduced_instance(large, thresholds, partition, order))
     allowance = exact_epsilon * exact(oracle.total_profit)
     if high - low > allowance:
         raise CannotRun("the reduced instance is too hard to solve. Use a larger epsilon.")

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from fractions import Fraction
+from functools import lru_cache
 from operator import attrgetter
 from typing import NamedTuple
 
@@ -11,7 +12,8 @@ from numpy.typing import NDArray
 from lcasim.knapsack.lca_kp.order import ItemOrder
 from lcasim.knapsack.lca_kp.partition import Partition
 from lcasim.knapsack.lca_kp.reduced import ReducedInstance, ReducedItem
-from lcasim.knapsack.records import Batch
+from lcasim.knapsack.numbers import Number, exact
+from lcasim.knapsack.records import Batch, Item
 
 
 class GreedySolution(NamedTuple):
@@ -50,21 +52,48 @@ def greedy_prefix(reduced: ReducedInstance) -> tuple[list[ReducedItem], ReducedI
                 prefix.append(replace(item, copies=copies_that_fit))
             return prefix, item
         prefix.append(item)
-        room -= _times(item.weight, item.copies)
+        room -= item.weight * item.copies
     return prefix, None
 
 
-def _total_profit(items: list[ReducedItem]) -> Fraction | int:
-    return sum([_times(item.profit, item.copies) for item in items])
-
-
-def _times(amount: Fraction, copies: int) -> Fraction:
-    # Arithmetic on fractions is much of a short run's time, and a large item has one copy.
-    return amount if copies == 1 else amount * copies
+def _total_profit(items: list[ReducedItem]) -> Fraction:
+    return sum((item.profit * item.copies for item in items), Fraction(0))
 
 
 def _large_indices(items: list[ReducedItem]) -> frozenset[int]:
-    return frozenset([item.origin for item in items if item.origin is not None])
+    return frozenset(item.origin for item in items if item.origin is not None)
+
+
+def convert_greedy_on_large(
+    large: list[Item], partition: Partition, order: ItemOrder
+) -> GreedySolution:
+    """`convert_greedy` where the EPS is empty, so that Ĩ holds only the large items.
+
+    The result then depends only on their records and their order. Every trial of a hard
+    distribution meets the same one or two records, so looking the result up saves a third of a
+    run's time.
+    """
+    taken = _positions_taken(_records(large), partition)
+    if len(taken) < len(large):  # they do not all fit, so their order matters
+        large = order.by_falling_key(large)
+        taken = _positions_taken(_records(large), partition)
+    return GreedySolution(frozenset([large[position].index for position in taken]), e_small=None)
+
+
+def _records(items: list[Item]) -> tuple[tuple[Number, Number], ...]:
+    return tuple([(item.profit, item.weight) for item in items])
+
+
+@lru_cache(maxsize=64)
+def _positions_taken(
+    records: tuple[tuple[Number, Number], ...], partition: Partition
+) -> frozenset[int]:
+    """Which of these large items `convert_greedy` takes, if their keys fall in this order."""
+    items = [
+        ReducedItem(key=-position, profit=exact(profit), weight=exact(weight), origin=position)
+        for position, (profit, weight) in enumerate(records)
+    ]
+    return convert_greedy(ReducedInstance(items, partition.capacity, thresholds=[])).index_large
 
 
 def mapping_greedy(

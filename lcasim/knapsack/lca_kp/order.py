@@ -59,6 +59,10 @@ class PrintedOrder:
         """
         return [_efficiency_bits(item) for item in large]
 
+    def by_falling_key(self, large: list[Item]) -> list[Item]:
+        key_of = dict(zip(large, self.keys_of_large(large, thresholds=[]), strict=True))
+        return sorted(large, key=key_of.__getitem__, reverse=True)
+
     def reach(self, items: Batch, key: int) -> NDArray[np.bool_]:
         """Whether each item's key is at least this one."""
         return self.keys(items) >= key

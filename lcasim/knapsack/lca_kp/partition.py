@@ -14,10 +14,11 @@ from numpy.typing import NDArray
 
 from lcasim.knapsack.keys import efficiency
 from lcasim.knapsack.numbers import Number, UpperBound, exact
-from lcasim.knapsack.records import Batch
+from lcasim.knapsack.records import Batch, Item
 from lcasim.model.errors import InputError
 
 LEAST_EPSILON = 1e-4  # a run computes up to 1/ε quantiles
+_FEW_ITEMS = 4  # testing these one by one is quicker than NumPy's calls
 
 
 def checked_epsilon(epsilon: float) -> Fraction:
@@ -50,6 +51,17 @@ class Partition:
     def large(self, items: Batch) -> NDArray[np.bool_]:
         """L(I): profit above ε²."""
         return ~self._low_profit.admits(items.profit) & self._fitting.admits(items.weight)
+
+    def list_large(self, items: Batch) -> list[Item]:
+        """The items that `large` picks."""
+        if len(items) > _FEW_ITEMS:
+            return list(items[self.large(items)])
+        return [
+            item
+            for item in items
+            if not self._low_profit.admits_one(item.profit)
+            and self._fitting.admits_one(item.weight)
+        ]
 
     def small(self, items: Batch) -> NDArray[np.bool_]:
         """S(I): profit at most ε², and efficiency at least ε²."""
