@@ -10,7 +10,8 @@ from annotated_types import Interval
 from numpy.random import Generator
 
 from lcasim.knapsack.candidates.drawing import draw_groups, mutate_groups
-from lcasim.knapsack.candidates.groups import PROFIT, Candidate, Groups, as_candidate
+from lcasim.knapsack.candidates.groups import COUNT, PROFIT, Candidate, Groups, as_candidate
+from lcasim.knapsack.candidates.rounding import draw_tight_groups, rescale_weights, tightness
 from lcasim.knapsack.candidates.shrinking import complexity, simplifications
 from lcasim.knapsack.dense import Knapsack
 from lcasim.knapsack.judges import approximate, maximal
@@ -22,6 +23,9 @@ from lcasim.model.space import SearchSpace
 Largest = Annotated[int, Interval(ge=1, le=10**12)]
 Decimals = Annotated[int, Interval(ge=0, le=12)]
 _JUDGE_EFFORT = 200_000  # in states of the solver
+# The share of draws and mutations for `knapsack-optimal` that look for flaws of rounding. They are
+# small instances, so they take a far smaller share of the work.
+_SHARE_FOR_ROUNDING = 0.35
 
 
 class _QuicklyBoundedKnapsack(Knapsack):
@@ -128,6 +132,23 @@ class OptimalKnapsacks(_Knapsacks):
 
     def __init__(self, largest: Largest = 1000, decimals: Decimals = 0) -> None:
         super().__init__(largest, decimals)
+
+    def draw(self, rng: Generator, n: int) -> Candidate:
+        if rng.random() < _SHARE_FOR_ROUNDING:
+            groups, capacity = draw_tight_groups(rng, n, self.largest)
+            return self._candidate(groups, capacity)
+        return super().draw(rng, n)
+
+    def mutate(self, candidate: Candidate, rng: Generator, n: int) -> Candidate:
+        size = sum(group[COUNT] for group in candidate["groups"])
+        if size <= n and rng.random() < _SHARE_FOR_ROUNDING:
+            groups, capacity = rescale_weights(candidate, rng, self.largest)
+            return self._candidate(groups, capacity)
+        return super().mutate(candidate, rng, n)
+
+    def closeness(self, instance: Knapsack, answers: Any) -> Sequence[float]:
+        """How near a rounding error in a bound is to losing the optimum. At 1, any error would."""
+        return tightness(instance, answers)
 
 
 class MaximalKnapsacks(_Knapsacks):
