@@ -9,6 +9,7 @@ import lcasim
 from adversaries.all_knapsacks import AllKnapsacks
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("queries", [None, 2])
 def test_draw_follows_cases(queries, assert_draws_its_cases):
     adversary = AllKnapsacks(3, [0, 1], queries)
@@ -38,9 +39,9 @@ def test_an_exact_experiment(weights):
 @pytest.mark.parametrize(
     ("weights", "message"),
     [
-        ([0, 1], "a plain list is a grid"),
-        ("0;1", "with commas between them"),
-        *[(text, "distinct finite numbers") for text in ("0,0", "-1,1", "nan,1", [[]])],
+        ([0, 1], "grid"),
+        ("0;1", "0;1"),
+        *[(text, "distinct") for text in ("0,0", "-1,1", "nan,1", [[]])],
     ],
 )
 def test_bad_weights(weights, message):

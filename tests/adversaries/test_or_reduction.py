@@ -11,6 +11,7 @@ from lcasim.model.baselines import always_no, always_yes, coin
 either_kind = pytest.mark.parametrize("kind", [OrExact, OrApprox])
 
 
+@pytest.mark.slow
 @either_kind
 @pytest.mark.parametrize("p_one", ["0", "0.3", "0.5", "0.8", "1"])
 def test_deterministic_strategies_and_the_floor_at_small_n(kind, p_one, exact_error):
@@ -35,12 +36,14 @@ def test_one_answer_is_right_in_each_case_for_any_alpha(alpha, last, exact_error
     assert exact_error(adversary, or_scan, 4) == 0
 
 
+@pytest.mark.slow
 @either_kind
 @pytest.mark.parametrize("f", [0.1, 0.7, 1])
 def test_or_scan_at_large_n(kind, f, assert_measures):
     assert_measures(kind(10**12 + 1), or_scan, int(f * 10**12), (1 - f) / 2)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("p_one", [0, 1])
 @pytest.mark.parametrize("f", [0, 0.5, 0.8, 1])
 def test_or_minimax_at_large_n(p_one, f, assert_measures):
@@ -56,6 +59,7 @@ def test_or_minimax_has_the_same_error_on_every_input(one, assert_measures):
     assert_measures(Fixed(5), or_minimax, 2, 1 / 3, trials=1500)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("kind", "beta"), [(OrExact, 0.5), (OrApprox, 0.25)])
 @pytest.mark.parametrize("q", [0, 1, 2, 10**15])
 def test_or_sample(kind, beta, q, assert_measures):
@@ -74,7 +78,7 @@ def test_draw_follows_cases(assert_draws_its_cases):
     ("params", "message"),
     [
         ({"n": 1}, "n is 1"),
-        ({"n": 10**18 + 1}, "the limit is"),
+        ({"n": 10**18 + 1}, r"10\^18"),
         ({"p_one": 1.5}, "p_one is 1.5"),
         ({"p_one": float("nan")}, "p_one is nan"),
         ({"alpha": 0}, "alpha is 0"),

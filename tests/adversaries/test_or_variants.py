@@ -86,6 +86,7 @@ def test_the_normalised_floor_at_large_n(assert_measures):
     assert_measures(adversary, or_blocks, 4 * 10**10, 0.3)
 
 
+@pytest.mark.slow
 def test_a_sample_is_a_probe_of_a_random_block(assert_measures):
     @lcasim.strategy(access={"sample"})
     def sampler(oracle, query):

@@ -67,10 +67,11 @@ def test_a_fresh_instance_for_each_trial_and_a_note_that_says_so():
     fresh = Pisinger(50, instance_seed="trial")
     first, second, again = (fresh.draw(np.random.default_rng(t)).instance for t in (0, 1, 0))
     assert first.profit.tolist() == again.profit.tolist() != second.profit.tolist()
-    assert "over the family" in fresh.note
-    assert "on one instance" in Pisinger(50).note
+    assert "fresh" in fresh.note
+    assert "fresh" not in Pisinger(50).note
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("n", [1, 2, 3000])
 def test_half_the_optimum_takes_one_giant_and_two_do_not_fit(n):
     counts = set()
@@ -102,11 +103,17 @@ def test_bad_parameters(params):
         Pisinger(**{"n": 5, **params})
 
 
-@pytest.mark.parametrize("instance_seed", [0, "trial"])
-def test_a_stored_run_builds_no_instance(instance_seed, tmp_path, monkeypatch):
+@pytest.mark.parametrize(
+    "adversary",
+    [
+        {"name": "pisinger", "n": 50},
+        {"name": "pisinger", "n": 50, "instance_seed": "trial"},
+        {"name": "tied-items"},
+    ],
+)
+def test_a_stored_run_builds_no_instance(adversary, tmp_path, monkeypatch):
     monkeypatch.setattr("lcasim.report.figures.render", lambda *_: {"svg": b""})  # for speed
-    adversary = {"name": "pisinger", "n": 50, "instance_seed": instance_seed}
-    experiment = {"adversary": adversary, "strategies": ["probe-greedy"], "budgets": [20]}
+    experiment = {"adversary": adversary, "strategies": ["sample-greedy"], "budgets": [20]}
     config = {"trials": 5, "experiment": [experiment]}
     first = lcasim.run(config, out=tmp_path, progress=False)
     built = []

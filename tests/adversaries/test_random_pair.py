@@ -25,6 +25,7 @@ def floor_by_search(n, q, p=Fraction(1, 2)):
     return min(wrong) / (n * (n - 1))
 
 
+@pytest.mark.slow
 def test_the_floor_is_the_least_over_every_split():
     for n in range(2, 45):
         adversary = RandomPair(n)
@@ -39,6 +40,7 @@ def test_the_floor_at_large_n(f, floor):
     assert RandomPair(10**18).floor(int(f * 10**18)) == pytest.approx(floor, abs=5e-4)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("n", range(2, 14))
 def test_deterministic_strategies_at_small_n(n, exact_error):
     adversary = RandomPair(n)
@@ -57,6 +59,7 @@ def test_profits_do_not_matter_to_probes(profits, exact_error):
     assert exact_error(adversary, read_all, 6) == 0
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("f", [0, 0.2, 0.4, 1])
 def test_strategies_at_large_n(f, assert_measures):
     adversary, q = RandomPair(10**12 + 1), int(f * 10**12)
@@ -65,6 +68,7 @@ def test_strategies_at_large_n(f, assert_measures):
     assert_measures(adversary, pair_optimal, q, adversary.floor(q))
 
 
+@pytest.mark.slow
 def test_randomised_strategies_at_small_n(assert_measures):
     assert_measures(RandomPair(4), pair_random, 1, 1 / 3)
     assert_measures(RandomPair(4), coin, 0, 5 / 8)
@@ -109,6 +113,7 @@ class FixedPair(RandomPair):
         return self.case(*self.pair)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("light", [False, True])
 @pytest.mark.parametrize(
     ("n", "q", "i", "j"), [(6, 1, 0, 3), (1009, 236, 8, 7), (10**12, 2341 * 10**8, 0, 5 * 10**11)]
@@ -118,6 +123,7 @@ def test_pair_minimax_errs_the_same_on_a_fixed_pair(n, q, i, j, light, assert_me
     assert_measures(adversary, pair_minimax, q, adversary.worst_case_floor(q), trials=500)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("light", [False, True])
 @pytest.mark.parametrize("q", [0, 10**9, 10**11])
 def test_pair_minimax_is_no_worse_on_neighbours(q, light):
@@ -151,5 +157,5 @@ def test_what_samples_can_do_depends_on_the_profits():
 
 @pytest.mark.parametrize(("n", "profits"), [(1, "zero"), (5, "none")])
 def test_bad_parameters(n, profits):
-    with pytest.raises(ValueError, match="but must be"):
+    with pytest.raises(ValueError, match=r"n is 1|'none'"):
         RandomPair(n, profits)

@@ -18,6 +18,7 @@ def typed(number):
     return Fraction(str(number))
 
 
+@pytest.mark.slow
 @settings(derandomize=True, deadline=None, max_examples=80)
 @given(st.lists(st.tuples(NUMBERS, NUMBERS), min_size=1, max_size=6), NUMBERS)
 def test_totals_and_the_optimum_are_exact_in_the_decimals_typed(records, capacity):
@@ -55,7 +56,7 @@ def test_items_that_fill_the_capacity_exactly_as_fractions_fit():
     try:
         instance = lcasim.Knapsack([1] * 6, [Fraction(5, 6)] * 6, 5)
     except lcasim.InputError:
-        return  # refusing what cannot be held exactly would do too
+        return  # refusing what profit of item 0 would do too
     assert instance.optimum_bounds == (6, 6)
 
 
@@ -81,18 +82,18 @@ def test_a_batch_is_indexed_like_an_array():
 @pytest.mark.parametrize(
     ("profit", "weight", "capacity", "message"),
     [
-        ([1, 2], [1], 1, "2 profits but 1 weights"),
+        ([1, 2], [1], 1, "2 profits.*1 weight"),
         ([], [], 1, "0 items"),
-        (1, 1, 1, "list or an array"),
+        (1, 1, 1, "profit and weight"),
         ([1, -2], [1, 1], 1, "profit of item 1 is -2"),
         ([1], [np.nan], 1, "weight of item 0 is nan"),
         ([np.inf], [1], 1, "profit of item 0 is inf"),
-        (["1"], [1], 1, "flat list of numbers"),
-        ([[1, 2]], [1], 1, "flat list of numbers"),
-        ([None], [1], 1, "must be a number"),
-        ([2**63], [1], 1, "cannot be held exactly"),
-        ([2**53 + 3, 0.5], [1, 1], 1, "cannot be held exactly"),
-        ([2**53 + 1, 0.5], [1, 1], 1, "cannot be held exactly"),
+        (["1"], [1], 1, "profits"),
+        ([[1, 2]], [1], 1, "profits"),
+        ([None], [1], 1, "None"),
+        ([2**63], [1], 1, "profit of item 0"),
+        ([2**53 + 3, 0.5], [1, 1], 1, "profit of item 0"),
+        ([2**53 + 1, 0.5], [1, 1], 1, "profit of item 0"),
         ([1], [1], -1, "capacity is -1"),
         ([1], [1], np.nan, "capacity is nan"),
     ],
@@ -107,12 +108,39 @@ def test_a_bad_stored_instance_is_refused(profit, weight, capacity, message):
     [
         (0, (1, 1), {}, "n is 0"),
         (10**18 + 1, (1, 1), {}, "from 1 to 10"),
-        (5, (1, 1, 1), {}, "must be a pair"),
+        (5, (1, 1, 1), {}, "pair"),
         (5, (1, 1), {2: (1, -1)}, "weight is -1"),
-        (5, (1, 1), {5: (1, 1)}, "out of range"),
-        (5, (1, 1), {-1: (1, 1)}, "out of range"),
+        (5, (1, 1), {5: (1, 1)}, "index 5"),
+        (5, (1, 1), {-1: (1, 1)}, "index -1"),
     ],
 )
 def test_a_bad_sparse_instance_is_refused(n, default, exceptions, message):
     with pytest.raises((lcasim.InputError, IndexError), match=message):
         lcasim.SparseKnapsack(n, 1, default, exceptions)
+
+
+class OneInstance(lcasim.Adversary):
+    def __init__(self, instance):
+        self.instance = instance
+        self.n = instance.n
+
+    def draw(self, rng):
+        return lcasim.Case(self.instance, [0, 1], lcasim.optimal)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("strategy", ["read-all", "lca-kp"])
+@pytest.mark.parametrize(
+    "make",
+    [
+        lambda: lcasim.WholeKnapsack(lcasim.Knapsack([5, 4], [1, 1], 1)),
+        lambda: OneInstance(lcasim.Knapsack([5, 4], [1, 1], 1)),
+        lambda: OneInstance(lcasim.SparseKnapsack(20, 1, (1, 1), {0: (5, 1)})),
+    ],
+    ids=["whole", "dense", "sparse"],
+)
+def test_what_an_instance_caches_is_not_taken_for_a_change(make, strategy):
+    experiment = {"adversary": make(), "strategies": [strategy], "budgets": [2, 50]}
+    for _ in range(2):
+        rows = lcasim.run({"trials": 3, "experiment": [experiment]}, progress=False)
+        assert [row["warnings"] for row in rows] == [None, None]

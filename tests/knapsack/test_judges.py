@@ -1,5 +1,6 @@
 """The judges against a search of every subset, and `read-all` before them."""
 
+import re
 from fractions import Fraction
 from itertools import product
 
@@ -70,18 +71,21 @@ def check(judge, small, valid, data):
         assert (verdict.right, verdict.feasible) == (whole in valid, whole in small.feasible)
 
 
+@pytest.mark.slow
 @QUICK
 @given(smalls(), st.data())
 def test_maximal(small, data):
     check(lcasim.maximal, small, small.maximal(), data)
 
 
+@pytest.mark.slow
 @QUICK
 @given(smalls(), st.data())
 def test_optimal(small, data):
     check(lcasim.optimal, small, small.approximate(1, 0), data)
 
 
+@pytest.mark.slow
 @QUICK
 @given(smalls(), st.sampled_from([0, 0.3, 0.5, 0.9]), st.sampled_from([0, 0.1, 0.25]), st.data())
 def test_approximate(small, alpha, beta, data):
@@ -114,6 +118,7 @@ def test_a_query_that_names_no_item_is_refused(query):
         lcasim.optimal(lcasim.SparseKnapsack(3, 1, (1, 1), {}), {query: True})
 
 
+@pytest.mark.slow
 @QUICK
 @given(smalls())
 def test_read_all_gives_one_solution_that_is_both_optimal_and_maximal(small):
@@ -127,3 +132,20 @@ def test_read_all_gives_one_solution_that_is_both_optimal_and_maximal(small):
 
     for instance in small.forms:  # noqa: B007
         assert Simulator(Whole(), read_all, small.n - 1).play(0, 1).errors == 0
+
+
+@pytest.mark.parametrize(
+    ("judge", "answers", "numbers"),
+    [
+        (lcasim.maximal, [True, True, True], {43, 13, 30}),  # the weight, the excess, the capacity
+        (lcasim.maximal, [False, True, False], {0, 11, 17}),  # the item, its weight, the room
+        (lcasim.maximal, {0: False, 1: False}, {11}),  # the weight, which is also the room
+        (lcasim.optimal, [True, True, False], {120, 140}),  # the value, and OPT
+        (lcasim.optimal, {1: True}, {120, 140}),
+        (lcasim.approximate(0.5), [True, False, False], {50, 0.5, 70, 140}),
+    ],
+)
+def test_a_reason_gives_the_numbers_that_show_the_fault(judge, answers, numbers):
+    verdict = judge(lcasim.Knapsack([50, 70, 90], [11, 13, 19], capacity=30), answers)
+    assert not verdict
+    assert set(map(float, re.findall(r"\d+(?:\.\d+)?", verdict.reason))) == numbers

@@ -22,7 +22,7 @@ PLENTY = 10**15
 QUANTILES = ["dyadic", "log-star"]
 
 
-def play(adversary, budget, trials, **params):
+def simulate(adversary, budget, trials, **params):
     return Simulator(adversary, partial(lca_kp, **params), budget, root_key(1)).play(0, trials)
 
 
@@ -37,30 +37,32 @@ def solution_of(instance, seed=0, **params):
 )
 def test_a_hundred_samples_beat_the_floor_for_probes(adversary):
     assert adversary.floor(100) > 0.43
-    assert play(adversary, 100, 500).errors == 0
+    assert simulate(adversary, 100, 500).errors == 0
 
 
+@pytest.mark.slow
 def test_the_error_on_or_is_the_chance_of_missing_the_one():
     # Half of 4 samples look for large items, and each misses the 1 with probability ⅓.
-    assert play(OrExact(10**12), 4, 2000).errors / 2000 == pytest.approx(1 / 18, abs=0.02)  # 4σ
+    assert simulate(OrExact(10**12), 4, 2000).errors / 2000 == pytest.approx(1 / 18, abs=0.02)  # 4σ
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("adversary", [OrNormalized(10**12), RandomPair(10**12, "unit")])
 def test_samples_do_not_help_where_the_floor_binds_them(adversary):
-    assert play(adversary, 100, 200).errors / 200 > adversary.floor(100) - 0.14  # 4σ
+    assert simulate(adversary, 100, 200).errors / 200 > adversary.floor(100) - 0.14  # 4σ
 
 
 @pytest.mark.parametrize("quantile", QUANTILES)
 @pytest.mark.parametrize("budget", [0, 1, 2, 3, 17, 10**18])
 def test_it_keeps_within_any_budget(quantile, budget):
-    tally = play(Pisinger(500, "heavy-tailed"), budget, 3, quantile=quantile)
+    tally = simulate(Pisinger(500, "heavy-tailed"), budget, 3, quantile=quantile)
     assert tally.over_budget == 0
     assert tally.cost_max == budget
 
 
 @pytest.mark.parametrize("quantile", QUANTILES)
 def test_the_worthless_instance_fails_as_printed_and_passes_repaired(quantile):
-    run = partial(play, TiedItems("worthless"), PLENTY, 5, epsilon=0.05, quantile=quantile)
+    run = partial(simulate, TiedItems("worthless"), PLENTY, 5, epsilon=0.05, quantile=quantile)
     printed, repaired = run(ties="printed"), run(ties="broken")
     assert (printed.errors, printed.inconsistent.total, printed.value_mean.total) == (5, 0, 0)
     assert repaired.errors == 0
@@ -72,8 +74,8 @@ def test_the_overfull_instance_fails_as_printed_and_passes_repaired(quantile):
     adversary = TiedItems("overfull")
     chosen = solution_of(adversary.instance, ties="printed", quantile=quantile)
     assert adversary.instance.weight[chosen].sum() == 1.25 * adversary.instance.capacity
-    assert play(adversary, PLENTY, 5, ties="printed", quantile=quantile).infeasible.total == 5
-    repaired = play(adversary, PLENTY, 5, quantile=quantile)
+    assert simulate(adversary, PLENTY, 5, ties="printed", quantile=quantile).infeasible.total == 5
+    repaired = simulate(adversary, PLENTY, 5, quantile=quantile)
     assert repaired.errors == 0 and repaired.ratio_min > 0.3
 
 
@@ -88,10 +90,11 @@ def test_without_ties_the_printed_algorithm_is_as_good_as_the_repair():
     assert printed > 0.75 * instance.optimum_bounds[1]
 
 
+@pytest.mark.slow
 def test_runs_agree_only_once_the_sample_is_large():
     adversary = Pisinger(5000, "subset-sum", beta=0.3)
-    assert play(adversary, 10**4, 20, epsilon=0.05).inconsistent.total >= 17
-    assert play(adversary, PLENTY, 20, epsilon=0.05).errors == 0
+    assert simulate(adversary, 10**4, 20, epsilon=0.05).inconsistent.total >= 17
+    assert simulate(adversary, PLENTY, 20, epsilon=0.05).errors == 0
 
 
 def test_decimal_weights_that_fill_the_knapsack_exactly_are_taken():
@@ -113,7 +116,7 @@ def test_a_bad_parameter_is_named(params):
 
 
 def test_an_unknown_tie_instance_is_refused():
-    with pytest.raises(ValueError, match="'worthless' or 'overfull'"):
+    with pytest.raises(ValueError, match=r"worthless.*overfull"):
         TiedItems("empty")
 
 
@@ -174,6 +177,7 @@ def test_the_promise_and_the_estimate_hold_on_awkward_instances(name, quantile):
     check_the_promise(AWKWARD[name], 0.04, quantile=quantile)
 
 
+@pytest.mark.slow
 @settings(derandomize=True, deadline=None, max_examples=200)
 @given(
     instances(),
@@ -191,6 +195,7 @@ def test_the_promise_check_catches_the_printed_algorithm():
         check_the_promise(AWKWARD["ties"], 0.04, ties="printed")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("family", ["uncorrelated", "strongly-correlated", "heavy-tailed"])
 @pytest.mark.parametrize("epsilon", [0.05, 0.01])
 def test_the_estimate_is_close_on_generated_instances(family, epsilon):

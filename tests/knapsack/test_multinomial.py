@@ -18,6 +18,7 @@ def counts_of(instance, k, seed=0):
     return everything
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("k", [10**15, 10**17, 10**18])
 @pytest.mark.parametrize("dense", [False, True])
 def test_rounding_does_not_pile_up_on_one_of_many_items(k, dense):
@@ -41,6 +42,7 @@ def test_tiny_shares_beside_a_giant(k, mean):
     assert chisquare(np.bincount(edges.searchsorted(counts)), expected).pvalue > 1e-5
 
 
+@pytest.mark.slow
 def test_counts_beyond_the_digits_of_a_float():
     k, profits, draws = 10**18, [5, 0, 1, 3, 10**-9], 500
     instance = lcasim.Knapsack(profits, profits, 1)

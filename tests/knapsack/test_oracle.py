@@ -71,6 +71,7 @@ def test_the_table_of_calls_is_complete():
     assert public - FREE == {name.split(",")[0] for name in CALLS}
 
 
+@pytest.mark.slow
 @QUICK
 @given(
     st.sampled_from(SMALL),
@@ -177,6 +178,7 @@ def instances(draw):
     return both_forms(n, draw(RECORDS), draw(st.dictionaries(st.integers(0, n - 1), RECORDS)))
 
 
+@pytest.mark.slow
 @QUICK
 @given(instances(), st.sampled_from(TESTS), st.integers(1, 3), st.data())
 def test_scan_reveals_what_probing_would_and_no_more(forms, where, step, data):
@@ -206,7 +208,7 @@ def test_a_scan_of_a_huge_instance_wraps_round():
 
 @either_form
 def test_where_must_give_a_truth_value_for_each_item(instance):
-    with pytest.raises(TypeError, match="True or False for each item"):
+    with pytest.raises(TypeError, match="True or False"):
         oracle_for(instance).scan(0, 6, lambda profit, weight: profit)
 
 

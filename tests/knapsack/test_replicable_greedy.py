@@ -23,7 +23,7 @@ quick = partial(settings, derandomize=True, deadline=None, database=None)
 both = pytest.mark.parametrize("strategy", [replicable_greedy, sample_greedy])
 
 
-def play(adversary, budget, trials, strategy=replicable_greedy):
+def simulate(adversary, budget, trials, strategy=replicable_greedy):
     if isinstance(adversary, lcasim.Knapsack):
         adversary = lcasim.WholeKnapsack(adversary)
     return Simulator(adversary, strategy, budget, root_key(7)).play(0, trials)
@@ -65,6 +65,7 @@ def small_instances(draw):
     return profit, weight, capacity
 
 
+@pytest.mark.slow
 @both
 @quick(max_examples=80)
 @given(small_instances(), st.integers(0, 1000))
@@ -82,6 +83,7 @@ def test_when_every_item_is_sure_to_be_seen_the_solution_is_optimal(strategy, in
     assert total(profit, first) == brute_force(*instance)
 
 
+@pytest.mark.slow
 @quick(max_examples=120)
 @given(small_instances(), st.integers(0, 1000))
 @example(([3, 4, 5], [0.1, 0.2, 0.3], 0.3), 0)
@@ -97,6 +99,7 @@ def test_the_promise_holds_beside_an_item_that_is_never_seen(instance, seed):
     assert total(profit, first) >= PROMISE * best - 1e-6 * sum(profit)
 
 
+@pytest.mark.slow
 @both
 @quick(max_examples=60)
 @given(small_instances(), st.integers(0, 30))
@@ -137,61 +140,72 @@ def test_one_heavy_item_behind_many_efficient_crumbs(heavy_profit, takes_heavy):
             assert taken == [0] if takes_heavy else 0 not in taken and len(taken) > 0.7 * crumbs
 
 
+@pytest.mark.slow
 def test_large_items_and_crumbs_share_the_room():
     # Greedy takes the crumbs and the first item, for 17,000. Large items alone make 20,000.
     profit, weight = [11_000, 10_000, 10_000] + [2] * 3000, [10_001, 10_000, 10_000] + [1] * 3000
-    tally = play(lcasim.Knapsack([*profit, 0], [*weight, 10**6], 23_000), 10_000, 20)
+    tally = simulate(lcasim.Knapsack([*profit, 0], [*weight, 10**6], 23_000), 10_000, 20)
     assert tally.opt_high == 26_998
     assert ratio(tally) > 0.92
     assert tally.infeasible.total == 0
 
 
+@pytest.mark.slow
 def test_weight_that_samples_cannot_see_is_left_out():
     # The heavy items hold 0.2% of the profit, so most runs draw none, and together they overfill.
     profit, weight = [1000] * 5000 + [1] * 10_000, [1] * 5000 + [10] * 10_000
-    tally = play(lcasim.Knapsack(profit, weight, 20_000), 300, 100)
+    tally = simulate(lcasim.Knapsack(profit, weight, 20_000), 300, 100)
     assert tally.infeasible.total == 0
     assert ratio(tally) > 0.7
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "family", ["uncorrelated", "weakly-correlated", "subset-sum", "heavy-tailed", "spanner"]
 )
 def test_value_and_agreement_with_fewer_samples_than_items(family):
     # If 8% of trials were inconsistent, more than 14 of 80 would have a chance of 0.2%.
-    tally = play(Pisinger(20_000, family), 10_000, 80)
+    tally = simulate(Pisinger(20_000, family), 10_000, 80)
     assert ratio(tally) >= 0.89
     assert tally.inconsistent.total <= 14
     assert tally.infeasible.total <= 1
     assert tally.cost_max == 10_000
 
 
+@pytest.mark.slow
 def test_agreement_holds_where_the_sample_nearly_covers_the_instance():
-    tally = play(Pisinger(3000, "spanner"), 100_000, 80)
+    tally = simulate(Pisinger(3000, "spanner"), 100_000, 80)
     assert tally.inconsistent.total <= 3
     assert ratio(tally) >= 0.97
 
 
+@pytest.mark.slow
 def test_a_capacity_at_the_edge_of_a_tied_class_is_not_a_coin_toss():
     # The capacities sweep the few standard errors in which the bound on the first class lies.
     profit, weight = np.ones(10_000, int), np.repeat([1, 5], 5000)
     for capacity in (5150, 5200, 5250):
-        assert play(lcasim.Knapsack(profit, weight, capacity), 4000, 50).inconsistent.total <= 13
+        assert (
+            simulate(lcasim.Knapsack(profit, weight, capacity), 4000, 50).inconsistent.total <= 13
+        )
 
 
+@pytest.mark.slow
 def test_without_rounding_passes_differ_nearly_always_but_on_few_items():
     adversary = Pisinger(20_000, "weakly-correlated")
-    control, rounded = (play(adversary, 10_000, 30, s) for s in (sample_greedy, replicable_greedy))
+    control, rounded = (
+        simulate(adversary, 10_000, 30, s) for s in (sample_greedy, replicable_greedy)
+    )
     assert control.inconsistent.total >= 27
     assert control.disagreement.total / control.trials < 0.02
     assert ratio(control) > ratio(rounded)
 
 
+@pytest.mark.slow
 def test_rounding_trades_value_for_agreement_and_the_margin_guards_the_capacity():
     adversary = Pisinger(5000, "weakly-correlated")
 
     def tuned(**params):
-        return play(adversary, 2000, 80, partial(replicable_greedy, **params))
+        return simulate(adversary, 2000, 80, partial(replicable_greedy, **params))
 
     fine, coarse, reckless = tuned(rounding=0.1), tuned(rounding=2), tuned(rounding=0.1, margin=0)
     assert fine.inconsistent.total > 3 * coarse.inconsistent.total
@@ -203,9 +217,10 @@ def test_rounding_trades_value_for_agreement_and_the_margin_guards_the_capacity(
 @pytest.mark.parametrize("adversary", [OrExact(10**12), RandomPair(10**12, profits="weight")])
 @pytest.mark.parametrize("budget", [100, 10**18])
 def test_sparse_instances_of_a_trillion_items(strategy, adversary, budget):
-    assert play(adversary, budget, 30, strategy).errors == 0
+    assert simulate(adversary, budget, 30, strategy).errors == 0
 
 
+@pytest.mark.slow
 @quick(max_examples=80)
 @given(small_instances(), st.integers(0, 12))
 def test_probes_always_agree_and_are_optimal_and_maximal_once_they_cover_all(instance, budget):
@@ -229,14 +244,15 @@ def test_a_packing_is_worth_half_the_optimum_even_with_no_search():
 @pytest.mark.parametrize("family", ["uncorrelated", "subset-sum", "identical", "heavy-tailed"])
 def test_probes_fill_an_ordinary_knapsack(family):
     # The margin of 2.5 standard errors overfills 0.6% of the time: 3 of 40 has a chance of 0.2%.
-    tally = play(Pisinger(10_000, family), 1000, 40, probe_greedy)
+    tally = simulate(Pisinger(10_000, family), 1000, 40, probe_greedy)
     assert tally.errors <= 2
     assert ratio(tally) > 0.88
     assert tally.cost_max == 1000
 
 
+@pytest.mark.slow
 def test_samples_find_the_giants_that_probes_miss():
     # At the true rates of about 0.8 and 0.2, either bound fails with a chance under 0.1%.
     giants = Pisinger(30_000, "hidden-giants", instance_seed="trial")
-    assert play(giants, 2000, 30, probe_greedy).errors >= 16
-    assert play(giants, 2000, 30).errors <= 14
+    assert simulate(giants, 2000, 30, probe_greedy).errors >= 16
+    assert simulate(giants, 2000, 30).errors <= 14

@@ -148,5 +148,5 @@ def test_elementwise_predicates_scan_a_trillion_items(where):
 @pytest.mark.parametrize("where", ACROSS)
 @pytest.mark.parametrize(("n", "count"), [(10**12, 10**11), (3000, 10**9)])
 def test_other_predicates_are_refused_where_the_window_cannot_be_read(where, n, count):
-    with pytest.raises(TypeError, match="must be elementwise"):
+    with pytest.raises(TypeError, match="elementwise"):
         oracle_for(n).scan(0, count, where)

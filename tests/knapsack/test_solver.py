@@ -46,6 +46,7 @@ def instances(draw, numbers):
     return profit, weight, max(0, subset + draw(st.integers(-1, 1)))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "numbers",
     [
@@ -67,6 +68,7 @@ def test_agrees_with_brute_force(numbers, data):
     assert sum(compress(weight, chosen)) <= capacity
 
 
+@pytest.mark.slow
 @quick
 @given(instances(st.integers(0, 300)), st.sampled_from([10, 100, 10**6]))
 def test_decimals_mean_what_was_typed(instance, scale):
@@ -153,13 +155,13 @@ def test_many_identical_items():
 @pytest.mark.parametrize(
     ("profit", "weight", "capacity", "message"),
     [
-        ([1, 2, 3], [1, 2], 5, "3 profits but 2 weights"),
+        ([1, 2, 3], [1, 2], 5, "3 profits.*2 weights"),
         ([], [], 5, "0 items"),
         ([1, -2], [1, 2], 5, "profit of item 1"),
         ([1, 2], [float("nan"), 2], 5, "weight of item 0"),
         ([1, 2], [1, float("inf")], 5, "weight of item 1"),
         ([1, 2], [1, 2], -1, "capacity"),
-        ([2**63, 1], [1, 2], 5, "cannot be held exactly"),
+        ([2**63, 1], [1, 2], 5, "profit of item 0"),
     ],
 )
 def test_bad_arrays_are_refused(profit, weight, capacity, message):

@@ -51,3 +51,11 @@ def test_what_an_instance_has_worked_out_is_not_sent():
     assert instance.optimum_bounds == (2, 2)
     assert pickle.dumps(instance) == before
     assert not pickle.loads(before).profit.flags.writeable
+
+
+@pytest.mark.parametrize("send", [shipped, copy.deepcopy])
+def test_a_copy_of_a_sparse_instance_cannot_be_changed_through_a_scan(send):
+    instance = send(lcasim.SparseKnapsack(9, 1, (0, 1), {3: (7, 1)}))
+    found = instance.scan(0, 9, lambda profit, weight: profit > 0, 1)
+    with pytest.raises(ValueError, match="read-only"):
+        found.profit[0] = 99

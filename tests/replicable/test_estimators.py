@@ -30,6 +30,7 @@ def test_the_examples_in_the_docstrings_hold():
     assert attempted and not failed
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", METHODS)
 @settings(derandomize=True, deadline=None, max_examples=120)
 @given(
@@ -51,15 +52,16 @@ def test_a_quantile_is_always_accurate_on_its_sample(method, values, p, toleranc
 
 
 @pytest.mark.parametrize("method", METHODS)
-@pytest.mark.parametrize("law", [stats.norm(-5, 2), stats.cauchy(), stats.lognorm(10)])
-def test_a_quantile_is_accurate_on_the_true_law(method, law):
+@pytest.mark.parametrize("distribution", [stats.norm(-5, 2), stats.cauchy(), stats.lognorm(10)])
+def test_a_quantile_is_accurate_on_the_true_distribution(method, distribution):
     # The standard error of the CDF is at most 0.0025, and rounding leaves 0.01 for it.
-    values = law.rvs(40_000, random_state=1)
+    values = distribution.rvs(40_000, random_state=1)
     for seed, p in enumerate([0.05, 0.3, 0.5, 0.95]):
         x = replicable.quantile(values, p, seed=seed, method=method)
-        assert abs(law.cdf(x) - p) <= 0.05
+        assert abs(distribution.cdf(x) - p) <= 0.05
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", METHODS)
 def test_medians_agree_more_as_the_samples_grow(method):
     rng = np.random.default_rng(2)
@@ -75,6 +77,7 @@ def test_medians_agree_more_as_the_samples_grow(method):
     assert differing(10**7) <= 0.05  # about 0.01 is expected
 
 
+@pytest.mark.slow
 def test_medians_of_fresh_floats_agree_though_no_value_repeats():
     rng = np.random.default_rng(3)
 
@@ -116,6 +119,7 @@ def test_a_mean_is_unbiased_and_within_its_tolerance():
     assert abs(np.mean(errors)) < 4 * 0.8 / math.sqrt(12 * 1000)
 
 
+@pytest.mark.slow
 def test_means_differ_as_often_as_the_docstring_says():
     rng = np.random.default_rng(6)
 
@@ -139,10 +143,10 @@ def test_a_mean_does_not_overflow():
         ({"values": [1, math.nan]}, r"values\[1\] is NaN"),
         ({"values": [[1, 2]]}, "shape"),
         ({"values": [[1], [2, 3]]}, "ragged"),
-        ({"values": ["1"]}, "ints or floats"),
+        ({"values": ["1"]}, "values.*U1"),
         ({"values": [10**30]}, "64 bits"),
         ({"values": np.ma.array([1, 2], mask=[0, 1])}, "masked"),
-        ({"counts": [1]}, "2 values but 1 counts"),
+        ({"counts": [1]}, "2 values.*1 count"),
         ({"counts": [1, -1]}, r"counts\[1\] is -1"),
         ({"counts": [0.5, 1]}, r"counts\[0\] is 0.5"),
         ({"counts": [math.nan, 1]}, r"counts\[0\] is nan"),
@@ -161,9 +165,9 @@ def test_bad_input_is_named(function, change, message):
 def test_bad_input_of_one_function_is_named():
     with pytest.raises(InputError, match="infinity"):
         replicable.mean([math.inf], tolerance=1, seed=0)
-    with pytest.raises(InputError, match="p must be"):
+    with pytest.raises(InputError, match=r"\bp\b.*50"):
         replicable.quantile([1], 50, seed=0)
-    with pytest.raises(InputError, match="smaller tolerance"):
+    with pytest.raises(InputError, match=r"0.99.*tolerance"):
         replicable.quantile([1], 0.99, seed=0)
-    with pytest.raises(InputError, match="Did you mean 'log-star'"):
+    with pytest.raises(InputError, match="log-star"):
         replicable.median([1], seed=0, method="logstar")

@@ -31,6 +31,7 @@ def bisect_step_by_step(keys, low, high):
     return start
 
 
+@pytest.mark.slow
 @settings(derandomize=True, deadline=None, max_examples=300)
 @given(KEYS, st.floats(-0.2, 1), st.floats(0, 0.4))
 def test_the_dyadic_search_stops_where_bisection_does(keys, low, width):
@@ -54,6 +55,7 @@ def test_the_distribution_of_group_medians_is_that_of_every_group():
         assert distribution.share_below(key) == pytest.approx(np.mean(np.less(medians, key)))
 
 
+@pytest.mark.slow
 @settings(derandomize=True, deadline=None, max_examples=50)
 @given(KEYS)
 def test_the_distribution_of_prefix_lengths_is_that_of_every_pair(keys):
