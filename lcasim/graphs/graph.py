@@ -200,6 +200,13 @@ class Graph(GraphInstance):
             neighbors.append("...")
         return f"{name}: {', '.join(neighbors) or 'no neighbours'}"
 
+    def _in_one_line(self) -> str:
+        from lcasim.graphs.candidates.describing import in_words  # NetworkX is slow to import
+
+        u, v = self.edge_ends()
+        text = in_words(self.n, list(zip(u.tolist(), v.tolist(), strict=True)))
+        return " ".join(text.split()).removesuffix(".")
+
     def __repr__(self) -> str:
         return f"<Graph with {self.n:,} vertices and {self.edges:,} edges>"
 

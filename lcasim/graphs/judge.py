@@ -1,6 +1,5 @@
 """The judges of a graph problem: of a whole solution, and of a spot check."""
 
-from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
@@ -20,7 +19,7 @@ from lcasim.graphs.solution import NearbyAnswers, Solution
 from lcasim.model.adversary import Verdict
 
 # A verdict is slow to make, and most spot checks end in one of these.
-_PASSED = {value: replace(HOLDS, value=value) for value in (True, False)}
+_PASSED = {value: HOLDS._changed(value=value) for value in (True, False)}
 
 
 class ProblemJudge:
@@ -65,7 +64,7 @@ class ProblemJudge:
         value = per_vertex(value)
         if value is not None and low is None:  # it need be exact only for a ratio
             value = float(value)
-        return replace(verdict, value=value, opt_low=per_vertex(low), opt_high=per_vertex(high))
+        return verdict._changed(value=value, opt_low=per_vertex(low), opt_high=per_vertex(high))
 
     def _optimum(self, graph: Graph) -> tuple[Number, Number] | None:
         if self._has_optimum and graph is not self._last_graph:
@@ -83,11 +82,11 @@ class ProblemJudge:
         nearby = NearbyAnswers(problem, answers)
         verdict = check_at(problem, graph, query, nearby)
         if not self._has_value:
-            return verdict if verdict is HOLDS else replace(verdict, feasible=True)
+            return verdict if verdict is HOLDS else verdict._changed(feasible=True)
         nearby.reader = "value"
         value = problem.value(graph, query, nearby)
         if type(value) is not bool or queries_per_vertex != 1:  # a bool is quicker to count
             value = as_number(problem, "value", value) * queries_per_vertex
         elif verdict is HOLDS:
             return _PASSED[value]
-        return replace(verdict, feasible=True, value=value)
+        return verdict._changed(feasible=True, value=value)

@@ -173,6 +173,9 @@ class GraphInstance(Instance):
     def adjacent(self, u: int, v: int) -> bool:
         return any(self.neighbor(u, i) == v for i in range(self.degree(u)))
 
+    def _contents(self) -> list[list[int]]:
+        return [[int(w) for w in self.list_neighbors(v)] for v in range(self.n)]
+
     def probes(self) -> Iterator[tuple[str, tuple[Any, ...]]]:
         for v in range(self.n):
             yield "degree", (v,)

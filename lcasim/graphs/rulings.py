@@ -2,7 +2,6 @@
 
 import reprlib
 from collections.abc import Iterable, Sequence
-from dataclasses import replace
 from fractions import Fraction
 from itertools import islice
 from math import isfinite
@@ -80,7 +79,7 @@ def check_at(problem: Any, graph: GraphInstance, query: Any, answers: Any) -> Ve
     kind = "edge" if problem.queries == "edges" else "vertex"
     place = f"{member(problem, 'check')} fails at {kind} {graph.name_of(query)}"
     reason = f"{place}: {verdict.reason}" if verdict.reason else place
-    return replace(verdict, reason=reason, queries=verdict.queries or list(answers))
+    return verdict._changed(reason=reason, queries=verdict.queries or list(answers))
 
 
 def obstacle_to(problem: Any, graph: Any) -> str | None:

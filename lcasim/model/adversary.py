@@ -62,6 +62,12 @@ class Verdict:
     def __bool__(self) -> bool:
         return bool(self.right)
 
+    def _changed(self, **fields: Any) -> "Verdict":
+        """As `dataclasses.replace`, which would add a tenth to the time of a spot check."""
+        changed = object.__new__(type(self))
+        vars(changed).update(vars(self), **fields)
+        return changed
+
 
 #: The verdict on a trial in which some run gave no answer. Test for it with `is`.
 OVER_BUDGET = Verdict(False, "a run went over its budget")

@@ -80,15 +80,18 @@ class _HashedSeed(ISpawnableSeedSequence):
 class TrialSeed:
     """All the randomness of one trial, and a record of how the trial used it."""
 
-    # The record. These are class attributes until they change, since a trial may take only 30 µs.
-    used_shared_seed = False
-    streams_of_samples = 0
-    hashes_computed = 0
-    #: Whether a call was refused for lack of budget. It is here since every oracle holds the seed.
-    budget_ran_out = False
-    #: The length of the shared seed, where that is limited.
-    bits_used: int | None = None
-    _instance_stream: Generator | None = None
+    __slots__ = (
+        "_instance_stream",
+        "_key",
+        "_salts",
+        "bits_used",
+        "budget_ran_out",
+        "hashes_computed",
+        "known_hashes",
+        "streams_of_samples",
+        "trial",
+        "used_shared_seed",
+    )
 
     def __init__(self, root: bytes, trial: int) -> None:
         self.trial = trial
@@ -96,6 +99,16 @@ class TrialSeed:
         self._salts: dict[str, int] = {}
         #: What `hash_one` gave, by label and then by index.
         self.known_hashes: dict[str, dict[int, float]] = {}
+
+        # The record.
+        self._instance_stream: Generator | None = None
+        self.used_shared_seed = False
+        self.streams_of_samples = 0
+        self.hashes_computed = 0
+        #: Whether a call was refused for lack of budget. Every oracle has the seed at hand.
+        self.budget_ran_out = False
+        #: The length of the shared seed, where that is limited.
+        self.bits_used: int | None = None
 
     def instance(self) -> Generator:
         """The adversary's stream."""

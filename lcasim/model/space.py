@@ -68,6 +68,10 @@ class SearchSpace:
         """The instance in forms that other programs read, by file extension."""
         return {}
 
+    def _adversary_to_search(self, candidate: Any) -> Adversary:
+        """The search needs only right or wrong, so this one may leave out values and OPT."""
+        return self.adversary(candidate)
+
 
 class Problem:
     """A problem that is written once, as a `GraphProblem` is, and that makes its own search space.

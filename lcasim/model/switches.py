@@ -60,10 +60,9 @@ class ShortSeed(TrialSeed):
     Its values at any k distinct indices are then independent and uniform.
     """
 
-    bits_used: int = 0
-
     def __init__(self, root: bytes, trial: int, independence: int) -> None:
         super().__init__(root, trial)
+        self.bits_used = 0
         self._independence = independence
         self._polynomials: dict[str, list[int]] = {}
 
@@ -78,7 +77,7 @@ class ShortSeed(TrialSeed):
             rng = stream(self._key + b"polynomial/" + label.encode())
             self._polynomials[label] = [_residue(rng) for _ in range(self._independence)]
             self.used_shared_seed = True
-            self.bits_used += self._independence * _PRIME_BITS
+            self.bits_used = len(self._polynomials) * self._independence * _PRIME_BITS
         return self._polynomials[label]
 
     def hash_one(self, index: int, label: str) -> float:

@@ -95,8 +95,9 @@ def _modules_sent_by_value(setting: Setting) -> set[str]:
     """A worker may be unable to import the script or test that defines an object passed to us."""
     passed = [part.plugin.target for part in setting.parts if not part.plugin.is_named]
     if not setting.plugin.is_named:  # as in WholeGraph(graph, DominatingSet())
-        attributes = getattr(setting.made, "__dict__", {}).values()
-        passed += [value for value in attributes if isinstance(value, Problem)]
+        for attribute in getattr(setting.made, "__dict__", {}).values():
+            values = attribute if type(attribute) is tuple else [attribute]
+            passed += [value for value in values if isinstance(value, Problem)]
     return set(map(home_module, passed))
 
 

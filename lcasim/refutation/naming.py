@@ -3,6 +3,7 @@
 import json
 import os
 import sys
+from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
@@ -72,6 +73,8 @@ def _as_saved(params: dict[str, Any], folder: Path) -> dict[str, Any]:
     def as_plain(value: Any) -> Any:
         if isinstance(value, Path):
             return _path_from(folder, value)
+        if isinstance(value, Fraction):
+            return str(value)
         raise InputError(f"out: the parameter value {value!r} cannot be written in a config")
 
     saved: dict[str, Any] = json.loads(json.dumps(params, default=as_plain))

@@ -43,7 +43,8 @@ class Phases:
                 return
         closest = board.closest()
         if closest is None:
-            none_drawn = f"the search space drew none with n ≤ {largest_n}"
+            instance = f"instance {board.claim.space.made.promise}".strip()
+            none_drawn = f"the search space drew no {instance} with n ≤ {largest_n}"
             reason = next(iter(board.obstacles), none_drawn)
             raise InputError(f"no candidate could be simulated: {reason}")
         self.best = self._confirmer.measure(closest.candidate)

@@ -61,7 +61,7 @@ class Scorer(Observer):
         self._batch = batch
         self._watchdog = watchdog
         with users_code("the search space"):
-            adversary = space.adversary(json.loads(batch.candidate))
+            adversary = space._adversary_to_search(json.loads(batch.candidate))
             self.score = Score(batch.candidate, n=int(adversary.n), signals=[0])
         self._simulator = Simulator(
             adversary, strategy, budget, batch.root, batch.passes, switches=switches, observer=self

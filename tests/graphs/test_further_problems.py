@@ -185,3 +185,12 @@ def test_a_maximal_matching_is_refuted_at_two_thirds_and_stands_at_a_half():
     assert (found.refuted, found.n) == (True, 4)
     found = lcasim.refute("greedy-matching", "max-matching", alpha=0.5, effort=0.002, **options)
     assert (found.refuted, found.errors) == (False, 0)
+
+
+@pytest.mark.slow
+def test_a_refutation_is_saved_with_its_alpha(tmp_path):
+    options = {"n": 4, "budget": 100, "level": 0.1, "effort": 0.002, "progress": False}
+    found = lcasim.refute("greedy-matching", "max-matching", alpha=0.6, out=tmp_path, **options)
+    [row] = lcasim.run(found.config, trials=30, progress=False)
+    assert row["errors"] > 0
+    assert row["ratio_min"] == 0.5
