@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterator
 
-from lcasim.model.wording import sentences
 from lcasim.record import charts, estimates
 from lcasim.record.grid_tables import cost_unit, has_errors, shows_costs, worst_cost
 from lcasim.record.grids import Entry, GridParameter, Panel, Trend
@@ -108,7 +107,7 @@ def _cost_chart(panel: Panel, axis: Axis) -> Chart:
         x=axis,
         y=Axis(f"{cost_unit(panel)} per run", charts.scale_for(mark.y or 0 for mark in marks)),
         curves=curves,
-        caveat=sentences(panel.setting.note, arrows),
+        caveat=arrows,
     )
 
 

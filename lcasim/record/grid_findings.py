@@ -100,8 +100,8 @@ def _errors(trend: Trend, parameter: GridParameter | None) -> str:
     if lowest == highest:
         return f"had an error of {highest}.{doubt}"
     return (
-        f"had errors from {lowest}{_where(least, parameter)} "
-        f"to {highest}{_where(most, parameter)}.{doubt}"
+        f"had errors between {lowest}{_where(least, parameter)} "
+        f"and {highest}{_where(most, parameter)}.{doubt}"
     )
 
 

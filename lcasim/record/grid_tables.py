@@ -52,27 +52,29 @@ def grid_table(
     columns = [("strategy", _labels(panel))]
     if parameter:
         columns.append((parameter.key, [value_text(entry.x) for entry in panel.entries]))
-    footnotes = []
-
     if not measures_cost:
         columns.append(("budget", [count(point.budget) for point in points]))
     columns += tables.trials_columns(points)
     if not measures_cost:
         columns += [*tables.error_columns(points), tables.floor_column(points)]
+    definitions = ""
+    about_these_rows = [notes.trials_note(points), *notes.mark_notes(points)]
     if shows_costs(panel, measures_cost):
         columns += _cost_columns(points, rows, brief)
-        footnotes += _cost_notes(panel)
+        definitions = _cost_definitions(panel)
+        about_these_rows += _cost_notes(points)
     if measures_cost and has_errors(panel):
         columns += tables.error_columns(points)
     columns += _other_columns(panel, rows, omit, brief)
+    about_these_rows.append(notes.expected_ratio_note(panel.setting))
 
-    footnotes += [notes.expected_ratio_note(panel.setting), *notes.mark_notes(points)]
     if brief:  # that form prints each distinct footnote once, below all the tables
-        caption = sentences(f"{panel.heading}.", notes.trials_note(points))
-        return tables.table_of_columns(caption, columns, sentences(*footnotes))
-    footnotes.insert(0, notes.trials_note(points))
-    footnotes += [notes.agreement_note(panel.setting), panel.setting.note]
-    return tables.table_of_columns(panel.heading, columns, sentences(*footnotes))
+        caption = sentences(f"{panel.heading}.", *about_these_rows)
+        return tables.table_of_columns(caption, columns, footnote=definitions)
+    footnote = sentences(
+        *about_these_rows, definitions, notes.agreement_note(panel.setting), panel.setting.note
+    )
+    return tables.table_of_columns(panel.heading, columns, footnote)
 
 
 def _labels(panel: Panel) -> list[str]:
@@ -116,14 +118,18 @@ def _interval_text(interval: Interval | None, point: Point) -> str:
     return rounded_range(low, high) if point.is_sampled else "exact"
 
 
-def _cost_notes(panel: Panel) -> list[str]:
-    found = [
-        f"Costs are {cost_unit(panel)} for one run, and p99 is their 99th percentile.",
-        "The worst query is the costliest run, or for whole solutions its mean over the trials.",
-    ]
-    if any(one.tally.cost_sums and not estimates.cost_interval(one) for one in panel.points):
+def _cost_definitions(panel: Panel) -> str:
+    return (
+        f"Costs are {cost_unit(panel)} for one run, and p99 is their 99th percentile. "
+        "The worst query is the costliest run, or for whole solutions its mean over the trials."
+    )
+
+
+def _cost_notes(points: list[Point]) -> list[str]:
+    found = []
+    if any(point.tally.cost_sums and not estimates.cost_interval(point) for point in points):
         found.append("A mean has no interval where there are too few trials for one.")
-    if any(point.costs_are_lower_bounds for point in panel.points):
+    if any(point.costs_are_lower_bounds for point in points):
         found.append("≥ marks a lower bound: a run reached max_budget, and was cut off there.")
     return found
 

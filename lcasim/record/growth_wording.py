@@ -11,6 +11,8 @@ HOW_GROWTH_IS_FITTED = "A kind of growth fits if it passes through all the inter
 #: Further decimals of a fitted parameter are only the noise of floating point.
 _MOST_DECIMALS = 9
 _LARGEST_EXPONENT_OF_A_FLOAT = 700
+#: That a constant fits an interval whose ends are this far apart is no sign of a flat curve.
+_FACTOR_OF_A_WIDE_INTERVAL = 2
 #: Over a range of about this length, an exponential is best described by its factor for each 1.
 _SHORT_RANGE = Bounds(1, 100)
 
@@ -47,14 +49,21 @@ def describe_growth(
             f"That fits no {listed(excluded, 'or')} growth.",
             _slopes_at_the_ends(curve, parameter),
         )
+    if fits.constant and any(map(_is_wide, curve)):
+        course += " The intervals are too wide to show how it grows."
+    elif brief and fits.constant and is_rounded_up:  # any slow law rounds to a constant
+        return f"{course} That fits {fitting[0]}."
     if brief and fits.constant and fits.power:
         exponent = _bounds_text(fits.power)
         return f"{course} That fits {fitting[0]}, or a power with exponent {exponent}."
+    verdict = f"That fits {listed(fitting, 'or')}"
     if excluded:
-        return (
-            f"{course} That fits {listed(fitting, 'or')}, and not {listed(excluded, 'or')} growth."
-        )
-    return f"{course} That fits {listed(fitting, 'or')}."
+        verdict += f", and not {listed(excluded, 'or')} growth"
+    return f"{course} {verdict}."
+
+
+def _is_wide(point: Measurement) -> bool:
+    return point.high > _FACTOR_OF_A_WIDE_INTERVAL * max(point.low, 1)
 
 
 def _laws(fits: Fits, name: str, length: float) -> dict[str, str]:

@@ -12,6 +12,7 @@ fewer degrees of freedom for the kurtosis. docs/probe-complexity.md gives the me
 from collections.abc import Mapping
 from decimal import Decimal
 from fractions import Fraction
+from functools import lru_cache
 from math import cbrt, comb, sqrt
 from typing import NamedTuple
 
@@ -32,6 +33,7 @@ class _Spread(NamedTuple):
     kurtosis: float
 
 
+@lru_cache(maxsize=2**15)  # each table, chart and file asks for a row's interval again
 def mean_interval(
     sums: PowerSums, *, is_whole: bool = False, risk: float = RISK
 ) -> tuple[float, float] | None:

@@ -166,3 +166,10 @@ def test_against_makes_the_intervals_along_it_hold_together():
     assert width(together) > 1.1 * width(apart)
     assert "against" in shown(apart).findings()[0].headline
     assert "against" not in shown(together).findings()[0].headline
+
+
+def test_wide_intervals_are_not_passed_off_as_a_constant():
+    rows = search({"name": "or-exact", "n": [100, 10**4, 10**6]}, "or-minimax", "1/3", trials=40)
+    headline = shown(rows).findings()[0].headline
+    assert max(row["budget_low"] for row in rows.thresholds) <= rows.thresholds[0]["budget_high"]
+    assert "too wide" in headline
