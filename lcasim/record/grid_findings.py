@@ -41,11 +41,18 @@ def grid_finding(panel: Panel, parameter: GridParameter | None, measures_cost: b
         lines.append((trend.label, line))
         headlines.append(headline)
     opening = _cost_opening(panel) if measures_cost else _budget_opening(panel)
+    return finding_of(panel, opening, lines, headlines)
+
+
+def finding_of(
+    panel: Panel, opening: str, lines: list[tuple[str, str]], headlines: list[str]
+) -> Finding:
+    """Each strategy has one of the `lines`, and one of the `headlines`."""
     return Finding(
         heading=panel.heading,
         opening=sentences(opening, panel.setting.note),
         lines=lines,
-        headline=headline_of(headlines),
+        headline=_joined(headlines),
         params=panel.params,
         note=panel.setting.note,
     )
@@ -63,7 +70,7 @@ def _about_costs(trend: Trend, parameter: GridParameter | None, unit: str) -> tu
     return line, headline
 
 
-def headline_of(of_each_strategy: list[str]) -> str:
+def _joined(of_each_strategy: list[str]) -> str:
     shown = of_each_strategy[:_MOST_STRATEGIES_IN_A_HEADLINE]
     if more := len(of_each_strategy) - len(shown):
         shown.append(f"The full report has {more:,} more.")

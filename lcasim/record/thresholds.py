@@ -6,7 +6,7 @@ from lcasim.model.wording import count, sentences
 from lcasim.record import charts, notes, tables
 from lcasim.record.findings import budget_text
 from lcasim.record.grid_charts import blank_curve, placed_entries, x_axis
-from lcasim.record.grid_findings import headline_of
+from lcasim.record.grid_findings import finding_of
 from lcasim.record.grids import SIZE, Entry, GridParameter, Panel, Trend, arrange, value_text
 from lcasim.record.growth_wording import HOW_GROWTH_IS_FITTED, describe_growth, left_out
 from lcasim.record.schema import ExperimentRecord, Point, Series, SettingRecord, Threshold
@@ -56,14 +56,7 @@ class Thresholds:
             growth = self._growth(trend, brief=False)
             lines.append((trend.label, sentences(need, _lower_bound(last), growth)))
             headlines.append(sentences(f"{trend.label} {need}", self._growth(trend, brief=True)))
-        return Finding(
-            heading=panel.heading,
-            opening=sentences(opening, panel.setting.note),
-            lines=lines,
-            headline=headline_of(headlines),
-            params=panel.params,
-            note=panel.setting.note,
-        )
+        return finding_of(panel, opening, lines, headlines)
 
     def _growth(self, trend: Trend, brief: bool) -> str:
         parameter = self._parameter
