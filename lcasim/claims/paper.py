@@ -17,7 +17,6 @@ from lcasim.sweep.workers import Backend
 RISK = 0.01
 
 _OR_BUDGETS = [0, "25%", "50%", "75%", "100%"]
-_LCA_KP_BUDGETS = [10**12, 10**18]
 _LCA_KP_PROMISE = "LCA-KP errs with probability at most ε on a solution worth OPT/2 − 6ε"
 _WORTHLESS = {"name": "tied-items", "instance": "worthless"}
 _OVERFULL = {"name": "tied-items", "instance": "overfull"}
@@ -98,7 +97,7 @@ CLAIMS: list[PaperClaim] = [
         ties="printed",
         instances={0.05: [_WORTHLESS], 0.1: [_OVERFULL]},
         searched=(0.05,),
-        budgets=_LCA_KP_BUDGETS,
+        budgets=[10**12, 10**18],
         trials=40,
     ),
     LcaKpPromise(
@@ -107,7 +106,7 @@ CLAIMS: list[PaperClaim] = [
         experiment_name="theorem-4-1-repaired",
         ties="broken",
         instances={0.05: [_WORTHLESS, *_ROOMY_INSTANCES]},
-        budgets=_LCA_KP_BUDGETS,
+        budgets=[10**18],
         trials=300,
     ),
     Multiplicative(

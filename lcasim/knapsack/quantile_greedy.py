@@ -23,7 +23,7 @@ from numpy.typing import NDArray
 from lcasim.knapsack.keys import efficiency
 from lcasim.knapsack.numbers import INT64_MAX, UpperBound, as_whole, exact
 from lcasim.knapsack.oracle import KnapsackOracle
-from lcasim.knapsack.records import Batch
+from lcasim.knapsack.records import Batch, Item
 from lcasim.model.errors import InputError
 from lcasim.model.limits import MAX_BUDGET
 from lcasim.model.strategy import planner
@@ -38,6 +38,7 @@ _FLOAT_ERROR = 1e-14
 _TINY_SCALE = 1e-150
 # Logarithms are taken to this many digits, so that m is right to the last of its 18.
 _LOGARITHMS = Context(prec=40)
+_BUCKET_LABEL = "quantile-greedy bucket"
 
 
 class _Constants:
@@ -232,7 +233,7 @@ class _LightestSets:
         self.profits = profit[self.totals]
         self.rooms = room[self.totals].astype(np.float64) / float(scale)
 
-    def members(self, total: int) -> list[Any]:
+    def members(self, total: int) -> list[Item]:
         """The items of the set with this rounded total, found by undoing the programme."""
         members = []
         steps = zip(self._items, self._units, self._was_added, strict=True)
@@ -255,14 +256,26 @@ class _CellOrder:
         # At R = 0, a tiny scale still puts weight 0 in the top class, and all else in class 0.
         self._float_scale = float(self._scale) or _TINY_SCALE
 
+    def cell(self, item: Item) -> int:
+        item_class = self._top_class
+        if item.weight > 0:
+            unbounded_class = self._scale * exact(item.profit) // exact(item.weight)
+            item_class = min(unbounded_class, self._top_class)
+        bucket = int(self._oracle.hash(item.index, _BUCKET_LABEL) * self._buckets)
+        return (self._top_class - item_class) * self._buckets + bucket
+
+    # The methods below give the same results as `cell`, but for many items at once.
+
     def cells(self, items: Batch) -> NDArray[np.int64]:
-        uniform = self._oracle.hash(items.index, "quantile-greedy bucket")
+        uniform = self._oracle.hash(items.index, _BUCKET_LABEL)
         cells = (uniform * self._buckets).astype(np.int64)
         cells += (self._top_class - self._classes(items)) * self._buckets
         return cells
 
     def is_before(self, cut: int, items: Batch) -> NDArray[np.bool_]:
         """`cells(items) < cut`, with cells computed only in and around the class of the cut."""
+        if len(items) == 1:  # for a single query, arrays would take several times as long
+            return np.array([self.cell(items[0]) < cut])
         cut_class = self._top_class - cut // self._buckets
         lower_border = cut_class / self._float_scale
         upper_border = (cut_class + 1) / self._float_scale if cut_class < self._top_class else inf

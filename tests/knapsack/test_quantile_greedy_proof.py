@@ -186,7 +186,11 @@ def solved_cases():
 def planned_solution(instance, epsilon, seed, run=0):
     budget = lcasim.proven_sample_size(epsilon, float(RHO))
     rule = quantile_greedy(oracle_for(instance, budget, seed, run), epsilon=epsilon)
-    return np.flatnonzero(rule(instance.batch(np.arange(instance.n)))).tolist()
+    items = instance.batch(np.arange(instance.n))
+    if run == 0:
+        return np.flatnonzero(rule(items)).tolist()
+    # A single query takes another path through the code, so the other runs are asked singly.
+    return [i for i in range(instance.n) if rule(items[i : i + 1])[0]]
 
 
 @pytest.mark.slow
@@ -243,4 +247,6 @@ ON_A_BORDER = {
 def test_runs_give_the_ideal_solution_where_floats_would_round_the_wrong_way(name):
     instance = lcasim.Knapsack(*ON_A_BORDER[name])
     for seed in range(8):
-        assert planned_solution(instance, 0.1, seed) == Ideal(instance, 0.1, seed).solution, seed
+        ideal = Ideal(instance, 0.1, seed)
+        for run in range(2):
+            assert planned_solution(instance, 0.1, seed, run) == ideal.solution, seed
