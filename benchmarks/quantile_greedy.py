@@ -108,19 +108,22 @@ def measure_memory():
         )
 
 
+def rows_for(strategy, family, budgets):
+    adversary = {"name": "pisinger", "n": 20_000, "family": family, "alpha": 1, "beta": 0.1}
+    experiment = {"adversary": adversary, "strategies": [strategy], "budgets": budgets}
+    return lcasim.run({"trials": 300, "experiment": [experiment]}, progress=False)
+
+
 def measure_error():
-    n, trials = 20_000, 300
-    print(f"The error for a target of OPT − 0.1 at n = {n:,}, in {trials} trials of two passes")
-    print(" " * 20 + "".join(f"{budget:>9.1e}" for budget in BUDGETS) + "  value/OPT")
+    print("The error for a target of OPT − 0.1 at n = 20,000, in 300 trials of two passes.")
+    print("Then value ÷ OPT at the last budget, and the error of replicable-greedy at 10^5.")
+    print(" " * 20 + "".join(f"{budget:>9.1e}" for budget in BUDGETS))
     for family in FAMILIES:
-        experiment = {
-            "adversary": {"name": "pisinger", "n": n, "family": family, "alpha": 1, "beta": 0.1},
-            "strategies": ["quantile-greedy"],
-            "budgets": BUDGETS,
-        }
-        rows = lcasim.run({"trials": trials, "experiment": [experiment]}, progress=False)
-        errors = "".join(f"{row['error_rate']:9.3f}" for row in rows)
-        print(f"{family:20}{errors}{rows[-1]['ratio_mean']:11.3f}", flush=True)
+        rows = rows_for("quantile-greedy", family, BUDGETS)
+        [rival] = rows_for("replicable-greedy", family, [10**5])
+        figures = [row["error_rate"] for row in rows]
+        figures += [rows[-1]["ratio_mean"], rival["error_rate"]]
+        print(f"{family:20}" + "".join(f"{figure:9.3f}" for figure in figures), flush=True)
 
 
 def main():

@@ -47,7 +47,6 @@ class Promise(PaperClaim):
             {
                 "name": f"{self.experiment_name}-{epsilon}",
                 "title": f"{self.name}, ε = {epsilon}",
-                "budget_axis": "log",
                 "trials": self.trials,
                 **self._promise_keys(epsilon),
             }
@@ -133,6 +132,7 @@ class LcaKpPromise(Promise):
             "adversary": adversaries,
             "strategies": [{"name": "lca-kp", "epsilon": epsilon, "ties": self.ties}],
             "budgets": self.budgets,
+            "budget_axis": "log" if len(self.budgets) > 1 else "linear",
             "error_level": epsilon,
         }
 
