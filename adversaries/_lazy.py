@@ -52,7 +52,7 @@ def _too_many_vertices() -> lcasim.CannotRun:
 def require_revealable(vertices: int) -> None:
     """Skip the row if its trial would hold more than `MAX_REVEALED` vertices."""
     if vertices > MAX_REVEALED:
-        raise _too_many_vertices()
+        raise _too_large(f"more than {MAX_REVEALED:,} vertices, or edges that take as much memory")
 
 
 def require_pairable(n: int, d: int) -> None:

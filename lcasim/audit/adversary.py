@@ -2,16 +2,22 @@
 
 import copy
 import re
+from contextlib import suppress
+from itertools import islice
 from time import perf_counter
 
 from lcasim.audit.private_randomness import makes_own_generator
 from lcasim.model.adversary import Adversary, Case
-from lcasim.model.errors import INTERRUPTIONS
+from lcasim.model.errors import INTERRUPTIONS, is_our_module
+from lcasim.model.oracle import Instance
+from lcasim.model.randomness import TrialSeed
 from lcasim.model.trial import Simulator
 from lcasim.plugins import fingerprints
 
 _DRAWS_IN_BETWEEN = 200
 _DRAWS_COMPARED = 16
+_PROBES_COMPARED = 200
+_REPLIES = "<replies>"  # in an outline, beside the names of attributes
 _CHEAP_SECONDS = 0.005
 _LARGEST_COPIED = 10**5  # the n of a whole instance, which a copy of its adversary would copy too
 _WRONG_SIZE = (
@@ -20,7 +26,8 @@ _WRONG_SIZE = (
 )
 _TWO_CASES = (
     "drew two different cases from one seed. Its draw must take all randomness from rng, keep no "
-    "state, and never change an instance that it has handed out."
+    "state, and never change an instance that it has handed out. If what changed is only a "
+    "cache, keep that in a functools.cached_property."
 )
 _OWN_GENERATOR = (
     "the adversary's {} makes a generator of its own and never uses rng, so every trial may meet "
@@ -49,18 +56,22 @@ class AdversaryCheck:
         adversary = self._row.adversary
         halfway = perf_counter() + seconds / 2
         unused_copy = _copy_if_cheap(adversary)
-        first = _outline(self._draw(adversary, 0))
+        first_case = self._draw(adversary, 0)
+        first = _outline(first_case)
+        second_case = self._draw(adversary, 0)
         # A time stamp or a serial number differs even from one draw to the next, and is harmless.
-        second = _outline(self._draw(adversary, 0))
-        stamps = {
+        harmless = {
             name
-            for name, value in second.items()
+            for name, value in _outline(second_case).items()
             if isinstance(value, (int, float)) and value != first.get(name)
         }
+        if second_case.instance is first_case.instance:
+            harmless |= _likely_caches(first_case.instance, has_replies=bool(first[_REPLIES]))
 
         def compare(trial: int, expected: dict[str, object]) -> None:
             found = _outline(self._draw(adversary, trial))
-            if any(found.get(name) != expected.get(name) for name in {*found, *expected} - stamps):
+            names = {*found, *expected} - harmless
+            if any(found.get(name) != expected.get(name) for name in names):
                 self._faults.add(_TWO_CASES)
 
         seconds_per_draw = self._draw_many(deadline=halfway)
@@ -97,7 +108,7 @@ class AdversaryCheck:
 
 
 def _is_users(method: object) -> bool:
-    return not getattr(method, "__module__", "").startswith(("lcasim.", "adversaries."))
+    return not is_our_module(getattr(method, "__module__", ""))
 
 
 def _copy_if_cheap(adversary: Adversary) -> Adversary | None:
@@ -119,4 +130,31 @@ def _outline(case: Case) -> dict[str, object]:
     for name, value in fingerprints.attributes_of(instance).items():
         is_number = isinstance(value, (int, float)) and value == value  # NaN is not
         outline[name] = value if is_number else fingerprints.of_state(value, Adversary)
+    outline[_REPLIES] = _some_replies(case)
     return outline
+
+
+def _some_replies(case: Case) -> list[str | None]:
+    """The replies to the first few probes of a user's instance, if it lists its probes."""
+    instance = case.instance
+    if is_our_module(type(instance).__module__):  # its attributes say it all
+        return []
+    replies = []
+    with suppress(Exception):
+        for method, arguments in islice(instance.probes(), _PROBES_COMPARED):
+            oracle = instance.oracle_type(
+                instance, case.queries[0], 1, frozenset({"probe"}), TrialSeed(b"", 0), 0
+            )
+            replies.append(fingerprints.of_state(getattr(oracle, method)(*arguments), ()))
+    return replies
+
+
+def _likely_caches(instance: Instance, has_replies: bool) -> set[str]:
+    """The attributes that a fixed instance may fill as it is read. If one of them is no cache, that
+    shows in the replies. Where there are none to compare, only the name can tell."""
+    names = set()
+    for name, value in fingerprints.attributes_of(instance).items():
+        can_be_filled = value is None or isinstance(value, (dict, set))
+        if (has_replies and can_be_filled) or "cache" in name or "memo" in name:
+            names.add(name)
+    return names

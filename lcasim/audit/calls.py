@@ -31,10 +31,29 @@ class WatchedOracle:
     def __class__(self) -> type:
         return type(self.__oracle)  # so that isinstance still holds
 
+    # Python looks special methods up on the class, so `__getattr__` would never see them.
+
+    def __getitem__(self, key: Any) -> Any:
+        return self.__getattr__("__getitem__")(key)
+
+    def __contains__(self, key: Any) -> bool:
+        return bool(self.__getattr__("__contains__")(key))
+
+    def __call__(self, *arguments: Any, **keywords: Any) -> Any:
+        return self.__getattr__("__call__")(*arguments, **keywords)
+
+    def __len__(self) -> int:
+        return int(self.__getattr__("__len__")())
+
+    def __bool__(self) -> bool:
+        return bool(self.__oracle)
+
     def __getattr__(self, name: str) -> Any:
-        oracle, report = self.__oracle, self.__report
+        oracle = self.__oracle
+        report = self.__report
         member = getattr(oracle, name)
-        if name.startswith("_") or not callable(member):
+        is_private = name.startswith("_") and not name.startswith("__")
+        if is_private or not callable(member):
             report(Call(name, None, {}, member, 0))
             return member
 
@@ -43,7 +62,8 @@ class WatchedOracle:
                 setattr(self, name, member)
                 return member(*arguments, **keywords)
             self.__left -= 1
-            before, reply = oracle.remaining, None
+            before = oracle.remaining
+            reply = None
             try:
                 reply = member(*arguments, **keywords)
             except Exception as error:

@@ -14,6 +14,7 @@ import numpy as np
 from numpy.random import Generator
 
 from lcasim.model.randomness import stream, was_used
+from lcasim.plugins.fingerprints import of_state
 
 GENERATOR_TYPES = (
     random.Random,
@@ -22,7 +23,7 @@ GENERATOR_TYPES = (
     np.random.BitGenerator,
     np.random.SeedSequence,
 )
-_DRAWS_WATCHED = 3
+_DRAWS_WATCHED = 4
 
 
 def global_generators() -> dict[str, int]:
@@ -110,7 +111,12 @@ class _TrackedGenerator(Generator):
 def makes_own_generator(draw: Callable[[Generator], Any]) -> bool:
     """Whether `draw` ignores the generator that it is given, and seeds or uses another one."""
     keys = [b"own generator/%d" % number for number in range(_DRAWS_WATCHED)]
-    return all(_ignores_rng(draw, key) and _uses_another_generator(draw, key) for key in keys)
+    if not all(_ignores_rng(draw, key) and _uses_another_generator(draw, key) for key in keys):
+        return False
+    # It may have copied `rng`, which leaves no trace there. Then what it draws follows the key.
+    first, again, *others = (of_state(draw(stream(key)), ()) for key in [keys[0], *keys])
+    follows_key = first == again and any(other != first for other in others)
+    return not follows_key
 
 
 def _ignores_rng(draw: Callable[[Generator], Any], key: bytes) -> bool:
@@ -125,7 +131,11 @@ def _ignores_rng(draw: Callable[[Generator], Any], key: bytes) -> bool:
 
 
 def _uses_another_generator(draw: Callable[[Generator], Any], key: bytes) -> bool:
-    """A generator shows as a local variable of some function, if only of one inside NumPy."""
+    """Look for a generator among the local variables of each function that `draw` calls.
+
+    One that is never given a name still shows: NumPy seeds it through a decorated method, and the
+    decorator, which is in Python, has the `SeedSequence` in its `args`.
+    """
     rng = stream(key)
     was_seen = False
 
@@ -133,7 +143,7 @@ def _uses_another_generator(draw: Callable[[Generator], Any], key: bytes) -> boo
         nonlocal was_seen
         if event == "return":
             values = frame.f_locals.values()
-            arguments = frame.f_locals.get("args")  # of a decorated function
+            arguments = frame.f_locals.get("args")
             for value in (*values, *(arguments if type(arguments) is tuple else ())):
                 if issubclass(type(value), GENERATOR_TYPES) and value is not rng:
                     was_seen = True

@@ -27,6 +27,7 @@ _QUERIES_PER_TRIAL = 12
 _OTHER_ITEMS_IN_BATCH = 500  # a thorough check shows a planner's rule these too
 _CALLS_IN_BRIEF = 100  # a brief check records only the first calls of a run
 _REPLIES_KEPT = 100
+_OTHER_CALLS = "it made other oracle calls"
 
 
 @dataclass(frozen=True)
@@ -73,12 +74,12 @@ class RunRecord:
         if isinstance(mine, np.ndarray) and np.shape(mine) == np.shape(theirs) != ():
             if changed := int(where_different(mine, np.asarray(theirs)).sum()):
                 return f"its rule changed {changed:,} of {len(mine):,} answers"
-        elif are_different(mine, theirs) and not are_different(mine, mine):  # NaN equals nothing
+        elif are_different(mine, theirs):
             return f"it {self._outcome()}, then it {other._outcome()}"
         if self.cost != other.cost:
             return f"it spent {self.cost:,}, then {other.cost:,} on its calls"
         if self.calls != other.calls:
-            return "it made other oracle calls"
+            return _OTHER_CALLS
         return None
 
     def _met_noise(self, other: "RunRecord") -> bool:
@@ -103,9 +104,9 @@ Records = Mapping[RunSpec, RunRecord]
 
 
 def first_difference(one: Records, other: Records) -> tuple[RunSpec, str] | None:
-    """A run that went differently, and how. One whose answer changed comes before the others."""
+    """A run that went differently, and how. A changed answer or cost says more than other calls."""
     found = [(run, how) for run in one if (how := one[run].difference_from(other[run]))]
-    return min(found, key=lambda entry: entry[1].endswith("calls"), default=None)
+    return min(found, key=lambda entry: entry[1] == _OTHER_CALLS, default=None)
 
 
 class RunRecorder:

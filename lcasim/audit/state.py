@@ -4,7 +4,7 @@ import inspect
 from collections.abc import Iterable, Iterator
 from functools import partial
 from itertools import islice
-from types import FunctionType, MethodType, ModuleType
+from types import BuiltinMethodType, FunctionType, MethodType, ModuleType
 from typing import Any
 
 from lcasim.audit.private_randomness import ENTROPY_REQUESTS, GENERATOR_TYPES, global_generators
@@ -22,16 +22,25 @@ Snapshot = dict[str, str | None]
 _Place = tuple[str, Any]
 
 
-def private_randomness(strategy: Any) -> list[object]:
-    """It changes if the strategy draws from a global generator or from one that its code holds,
-    and within `counting_entropy`, if it makes a generator with no seed."""
-    held = [
-        fingerprints.of_state(member, ())
-        for _, value in _reachable_values(strategy)
-        for member in (value, *_members(value))
-        if isinstance(member, GENERATOR_TYPES)
-    ]
+def generator_states(strategy: Any) -> list[object]:
+    """A snapshot to compare with a later one. The two differ if the strategy has drawn from a
+    global generator or from one that its code holds. Within `counting_entropy`, they also differ
+    if it has made a generator with no seed."""
+    held = []
+    for _, value in _reachable_values(strategy):
+        for member in (value, *_members(value)):
+            if generator := _generator_behind(member):
+                held.append(fingerprints.of_state(generator, ()))
     return [global_generators(), ENTROPY_REQUESTS.count, *held]
+
+
+def _generator_behind(value: Any) -> Any:
+    """The value if it is a generator, or the generator whose method it is, as `rng.random` is."""
+    if isinstance(value, partial):
+        value = value.func
+    if isinstance(value, (MethodType, BuiltinMethodType)):
+        value = value.__self__
+    return value if isinstance(value, GENERATOR_TYPES) else None
 
 
 def _members(value: Any) -> Iterable[Any]:
@@ -73,6 +82,8 @@ def _reachable_values(strategy: Any) -> Iterator[_Place]:
         place, value = waiting.pop()
         if isinstance(value, fingerprints.CACHED_FUNCTION):
             yield f"the cache of `{value.__name__}`", value.cache_info().currsize
+        if generator := _generator_behind(value):
+            value = generator
         is_code = callable(value) or isinstance(value, ModuleType)
         if not is_code:
             yield place, value

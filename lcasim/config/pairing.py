@@ -13,6 +13,7 @@ from lcasim.model.adversary import Adversary
 from lcasim.model.errors import CannotRun, InputError
 from lcasim.model.mistakes import require_case
 from lcasim.model.observer import Observer
+from lcasim.model.paths import relative_if_possible
 from lcasim.model.randomness import TrialSeed, root_key
 from lcasim.model.strategy import traits_of
 from lcasim.model.switches import NO_SWITCHES, Switches, oracle_without_far_probes
@@ -20,7 +21,6 @@ from lcasim.model.trial import Simulator
 from lcasim.plugins import fingerprints
 from lcasim.plugins.inputs import Inputs
 from lcasim.plugins.parameters import label
-from lcasim.plugins.paths import relative_if_possible
 from lcasim.plugins.setting import CALLERS_CODE, Plugin, Setting
 from lcasim.plugins.user_code import users_code
 

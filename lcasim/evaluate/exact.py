@@ -12,7 +12,7 @@ from lcasim.config.toml_text import Place
 from lcasim.evaluate.evaluator import Evaluator, refuse_keys
 from lcasim.evaluate.subject import ABOUT_THE_SERIES, Subject
 from lcasim.model.adversary import Adversary
-from lcasim.model.cases import NotExact, exact_probability, possible_cases, require_certainty
+from lcasim.model.cases import NotExact, exact_probability, possible_cases, require_sum_of_one
 from lcasim.model.errors import InputError
 from lcasim.model.tally import Tally
 from lcasim.plugins.setting import Setting
@@ -124,7 +124,7 @@ def _count_cases(adversary: Adversary) -> _CaseCount:
     for chance, cases in cases_by_chance.items():
         total += exact_probability(chance) * cases
     are_all_rational = all(isinstance(chance, Rational) for chance in cases_by_chance)
-    require_certainty(adversary, total, are_all_rational)
+    require_sum_of_one(adversary, total, are_all_rational)
     return _CaseCount(listed, total)
 
 

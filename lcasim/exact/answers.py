@@ -31,7 +31,9 @@ def storable(value: Any, what: str) -> Any:
 
 def require_all_answers_listed(adversary: Adversary) -> None:
     """A bound over only some of the answers would say nothing of strategies that give others."""
-    adversary = getattr(adversary.answer, "__self__", adversary)  # it may be borrowed
+    lender = getattr(adversary.answer, "__self__", None)
+    if isinstance(lender, Adversary):  # a wrapper borrows `answer` from the adversary inside it
+        adversary = lender
     for attributes in map(_attributes, (adversary, *type(adversary).__mro__)):
         if "choices" in attributes:
             return

@@ -21,7 +21,7 @@ from lcasim.exact.answers import (
 )
 from lcasim.exact.walk import plain, reply_to
 from lcasim.model.adversary import Adversary, Case
-from lcasim.model.cases import exact_probability, listed_cases, require_certainty
+from lcasim.model.cases import exact_probability, listed_cases, require_sum_of_one
 from lcasim.model.errors import BudgetExceeded, InputError
 from lcasim.model.oracle import Oracle
 from lcasim.model.randomness import TrialSeed, root_key
@@ -157,7 +157,7 @@ def _few_cases(adversary: Adversary, cases: Iterable[tuple[Any, Case]]) -> list[
 def _weights(adversary: Adversary, probabilities: list[Any]) -> tuple[list[int], bool]:
     exact = all(isinstance(probability, Rational) for probability in probabilities)
     shares = list(map(exact_probability, probabilities))
-    require_certainty(adversary, sum(shares, Fraction(0)), exact)
+    require_sum_of_one(adversary, sum(shares, Fraction(0)), exact)
     scale = lcm(*{share.denominator for share in shares})
     return [int(share * scale) for share in shares], exact
 

@@ -11,6 +11,7 @@ from lcasim.graphs.neighborhoods import Edge, edge, queries_within
 from lcasim.graphs.oracle import GraphInstance
 from lcasim.graphs.problem import GraphProblem
 from lcasim.graphs.rulings import member
+from lcasim.model.adversary import SpotCheckQueries
 from lcasim.model.errors import CannotRun
 
 MAX_SPOT_CHECK_QUERIES = 100_000
@@ -28,11 +29,11 @@ def queries_around(graph: GraphInstance, query: Any, problem: GraphProblem) -> l
     if is_vertex_and_neighbors and (
         isinstance(graph, Graph) or graph.degree(query) < MAX_SPOT_CHECK_QUERIES
     ):
-        return [query, *graph.list_neighbors(query)]
+        return SpotCheckQueries([query, *graph.list_neighbors(query)])
     within = queries_within(graph, query, problem.radius)
     queries = [query, *islice(within, MAX_SPOT_CHECK_QUERIES)]
     if len(queries) <= MAX_SPOT_CHECK_QUERIES:
-        return queries
+        return SpotCheckQueries(queries)
     if isinstance(graph, Graph):
         count = len(queries) + sum(1 for _ in islice(within, _MOST_QUERIES_COUNTED - len(queries)))
         size = f"{count:,}" if count < _MOST_QUERIES_COUNTED else f"at least {count:,}"

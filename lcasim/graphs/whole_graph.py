@@ -15,7 +15,7 @@ from lcasim.graphs.neighborhoods import Edge
 from lcasim.graphs.oracle import GraphInstance
 from lcasim.graphs.problem import GraphProblem
 from lcasim.graphs.spot_checks import queries_around, uniform_below, uniform_edge
-from lcasim.model.adversary import Adversary, Case, SpotCheck, Verdict
+from lcasim.model.adversary import Adversary, Case, Verdict
 from lcasim.model.cases import refuse_to_list
 from lcasim.model.errors import CannotRun, InputError, UnlawfulAnswer
 from lcasim.model.randomness import stream, was_used
@@ -141,11 +141,11 @@ class WholeGraph(Adversary):
         return self._judge.whole(stored, answers)
 
     def _spot_check_of_vertex(self, graph: GraphInstance, v: int) -> Case:
-        return SpotCheck(graph, queries_around(graph, v, self._posed), self._judge.spot_check)
+        return Case(graph, queries_around(graph, v, self._posed), self._judge.spot_check)
 
     def _spot_check_of_edge(self, graph: GraphInstance, edge: Edge, density: Fraction) -> Case:
         judge = partial(self._judge.spot_check, queries_per_vertex=density)
-        return SpotCheck(graph, queries_around(graph, edge, self._posed), judge)
+        return Case(graph, queries_around(graph, edge, self._posed), judge)
 
     def _require_admitted(self, graph: Graph) -> None:
         if graph is not self._admitted:

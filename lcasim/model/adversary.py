@@ -102,8 +102,8 @@ class Case:
     judge: Judge
 
 
-class SpotCheck(Case):
-    """A case whose first query is uniform, and whose others are asked only to judge that one.
+class SpotCheckQueries(list[Any]):
+    """Queries of which the first is uniform, and the others are asked only to judge that one.
 
     The others are its neighbours, which tend to have high degrees. So only the first run counts
     towards means and distributions.

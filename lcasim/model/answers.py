@@ -6,37 +6,37 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-_PLAIN_NUMBERS = (bool, int, float)
+_PLAIN_KINDS = {bool: np.bool_, int: np.integer, float: np.floating, str: np.str_}
 
 
 def as_array(answers: Sequence[Any]) -> NDArray[Any]:
-    """An array of numbers or strings if that keeps every value, and else one of the objects.
+    """An array of bools, ints, floats or strings if all the answers are of that one kind and it
+    keeps their values. Otherwise it is an array of the objects themselves.
 
-    Left to itself, NumPy would round 2**63 beside −1, turn 1 beside "a" into "1", and spread a
+    Left to itself, NumPy would round 2**63 beside −1, turn False beside 2 into 0, and spread a
     tuple over a row.
     """
-    kinds = set(map(type, answers))
-    if kinds == {bool}:
+    types = set(map(type, answers))
+    if types == {bool}:
         return np.array(answers, dtype=bool)
-    if kinds == {np.ndarray} and len({(one.shape, one.dtype) for one in answers}) == 1:
+    if types == {np.ndarray} and len({(one.shape, one.dtype) for one in answers}) == 1:
         return np.array(answers)
-    if kinds == {str} or all(map(_is_number_type, kinds)):
+    kinds = set(map(_plain_kind, types))
+    if len(kinds) == 1 and kinds != {None}:
         array = np.array(answers)
-        # Python compares an int with a float exactly, and NumPy does not.
-        values = [one.item() if isinstance(one, np.generic) else one for one in answers]
-        if _are_equal_or_nan(array.tolist(), values):
+        has_that_kind = {_plain_kind(array.dtype.type)} == kinds
+        loses_characters = kinds == {str} and array.tolist() != list(answers)  # a final NUL
+        if has_that_kind and not loses_characters:
             return array
     return _objects(answers)
 
 
-def _is_number_type(kind: type) -> bool:
-    return kind in _PLAIN_NUMBERS or issubclass(kind, (np.number, np.bool_))
-
-
-def _are_equal_or_nan(kept: list[Any], given: list[Any]) -> bool:
-    if kept == given:
-        return True
-    return all(one == other or other != other for one, other in zip(kept, given, strict=True))
+def _plain_kind(answer_type: type) -> type | None:
+    """Python's type for this one of Python's or NumPy's. A subclass, such as an enum, has none."""
+    for plain, of_numpy in _PLAIN_KINDS.items():
+        if answer_type is plain or issubclass(answer_type, of_numpy):
+            return plain
+    return None
 
 
 def _objects(answers: Sequence[Any]) -> NDArray[Any]:
@@ -57,16 +57,19 @@ def joined(parts: list[NDArray[Any]]) -> NDArray[Any]:
 def where_different(one: NDArray[Any], other: NDArray[Any]) -> NDArray[np.bool_]:
     """For each query, whether these two passes gave it different answers."""
     if one.dtype == other.dtype != object and one.shape == other.shape:
-        differs: Any = (one != other).reshape(len(one), -1).any(axis=1)
-        return np.asarray(differs)
+        differs = one != other
+        if one.dtype.kind == "f":
+            differs &= ~(np.isnan(one) & np.isnan(other))
+        return np.asarray(differs.reshape(len(one), -1).any(axis=1))
     pairs = zip(one.tolist(), other.tolist(), strict=True)
     return np.array([are_different(mine, theirs) for mine, theirs in pairs], dtype=bool)
 
 
 def are_different(one: Any, other: Any) -> bool:
+    """As `!=`, but arrays are compared whole, and NaN is the same answer as NaN."""
     if isinstance(one, np.ndarray) or isinstance(other, np.ndarray):
         return not np.array_equal(one, other)
-    return bool(one != other)
+    return bool(one != other and (one == one or other == other))
 
 
 def are_numbered(queries: Sequence[Any]) -> bool:

@@ -61,28 +61,37 @@ def exact_probability(probability: Any) -> Fraction:
         return Fraction(int(probability.numerator), int(probability.denominator))
     number = float(probability)
     value = Fraction(number)
-    for reading in _simple_readings(number):
-        if abs(reading - value) <= _FLOAT_NOISE * value:
+    if float(f"{number:.8e}") == number:  # a short decimal, as it was typed
+        return Fraction(repr(number))
+    small_fraction = value.limit_denominator(10**6)  # such as 1/3
+    if abs(small_fraction - value) <= _FLOAT_NOISE * value:
+        return small_fraction
+    # These must give exactly this float when they are computed, so few match by chance.
+    for reading in _decimals_and_ratios(number):
+        if float(reading) == number or 1 - float(1 - reading) == number:
             return reading
+    for reading in _decimals_and_ratios(1 - number):
+        if 1 - float(reading) == number:
+            return 1 - reading
+    for parts in range(3, 50):  # a decimal that is shared out, such as (1 − 1e-7)/7
+        decimal = f"{number * parts:.8e}"
+        if isclose(float(decimal), number * parts, rel_tol=_FLOAT_NOISE):
+            return Fraction(decimal) / parts
     return value
 
 
-def _simple_readings(number: float) -> Iterator[Fraction]:
-    """Each has at most about 12 digits in all, so that few floats match one by chance."""
-    if float(f"{number:.8e}") == number:  # a short decimal, as it was typed
-        yield Fraction(repr(number))
-    yield Fraction(number).limit_denominator(10**6)  # 1/3
-    yield Fraction(f"{number:.11e}")  # 1 − 1e-11
-    if number > 1e-12:  # 1/(5000·4999)
-        largest_numerator = max(1, int(10**6 * number**0.5))
-        yield 1 / (1 / Fraction(number)).limit_denominator(largest_numerator)
-    for parts in range(3, 50):  # (1 − 1e-7)/7
-        decimal = f"{number * parts:.8e}"
-        if isclose(float(decimal), number * parts, rel_tol=_FLOAT_NOISE):
-            yield Fraction(decimal) / parts
+def _decimals_and_ratios(number: float) -> Iterator[Fraction]:
+    """Simple numbers near this one: a decimal of 3 digits, and ratios such as 2/(5000·4999)."""
+    if number <= 0:
+        return
+    yield Fraction(f"{number:.2e}")
+    for numerator in range(1, 10):
+        denominator = numerator / number
+        if 1 <= denominator < 10**13:
+            yield Fraction(numerator, round(denominator))
 
 
-def require_certainty(adversary: Adversary, total: Fraction, exact: bool) -> None:
+def require_sum_of_one(adversary: Adversary, total: Fraction, exact: bool) -> None:
     """The probabilities must sum to 1: exactly, unless some were floats."""
     if total == 1 or (not exact and abs(float(total) - 1) <= _FLOAT_SLACK):
         return

@@ -9,7 +9,7 @@ from typing import Any
 
 from numpy.typing import NDArray
 
-from lcasim.model.adversary import OVER_BUDGET, Adversary, Case, SpotCheck, Verdict
+from lcasim.model.adversary import OVER_BUDGET, Adversary, Case, SpotCheckQueries, Verdict
 from lcasim.model.randomness import TrialSeed
 from lcasim.model.tally import Tally
 from lcasim.model.totals import (
@@ -69,7 +69,7 @@ class TrialCounter:
         self._trials_by_value: defaultdict[Mean, int] = defaultdict(int)
 
     def count(self, case: Case, seed: TrialSeed, result: TrialResult) -> None:
-        is_spot_check = type(case) is SpotCheck
+        is_spot_check = type(case.queries) is SpotCheckQueries
         costs = result.costs
         highest_cost = max(costs)
         if highest_cost > self._cost_max:
@@ -106,16 +106,16 @@ class TrialCounter:
     def _count_passes(self, result: TrialResult, queries: int) -> None:
         overran = _overran(result)
 
-        def share_of_trials(happened: bool) -> Mean:
+        def as_one_trial(happened: bool) -> Mean:
             if overran:
                 return Mean(int(happened), unfinished=1)
             return Mean(int(happened), terms=1)
 
         is_feasible = all(verdict.feasible for verdict in result.verdicts)
-        self._tally.include("infeasible", share_of_trials(not is_feasible))
+        self._tally.include("infeasible", as_one_trial(not is_feasible))
         if len(result.verdicts) > 1:
             differing = Fraction(len(result.differing), queries)
-            self._tally.include("inconsistent", share_of_trials(differing > 0))
+            self._tally.include("inconsistent", as_one_trial(differing > 0))
             self._tally.include("disagreement", Mean() if overran else Mean(differing, 1))
 
     def _count_single_verdict(self, result: TrialResult) -> None:

@@ -1,6 +1,7 @@
 """The exceptions that lcasim raises on purpose."""
 
 import os
+import sys
 import threading
 import traceback
 from collections.abc import Iterable
@@ -62,13 +63,20 @@ LATEST_REFUSAL = _LatestRefusal()
 class Refusal(Exception):
     """The simulation cannot go on, so no answer that a run gives afterwards may be counted.
 
-    A strategy's `except Exception` would hide that. So each refusal notes itself in
-    `LATEST_REFUSAL`, and the simulator raises it again if it was caught.
+    A strategy's `except Exception` would hide that. So each refusal of lcasim's own notes itself in
+    `LATEST_REFUSAL`, and the simulator raises it again if it was caught. What a user's code raises,
+    it may also catch.
     """
 
     def __init__(self, *message: object) -> None:
         super().__init__(*message)
-        LATEST_REFUSAL.error = self
+        raiser = sys._getframe(1).f_globals.get("__name__", "")
+        if is_our_module(raiser):
+            LATEST_REFUSAL.error = self
+
+
+def is_our_module(name: str) -> bool:
+    return name.startswith(("lcasim.", "adversaries."))
 
 
 class AccessDenied(Refusal):

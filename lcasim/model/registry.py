@@ -4,6 +4,8 @@ from functools import cache
 from importlib.metadata import EntryPoint, entry_points
 from typing import Literal
 
+from lcasim.model.errors import is_our_module
+
 PluginKind = Literal["strategy", "adversary", "problem"]
 _GROUPS = {
     "strategy": "lcasim.strategies",
@@ -23,7 +25,7 @@ def registered(kind: PluginKind) -> dict[str, EntryPoint]:
 
 
 def is_ours(point: EntryPoint) -> bool:
-    return point.module.startswith(("lcasim.", "adversaries.")) and _package(point) == "lcasim"
+    return is_our_module(point.module) and _package(point) == "lcasim"
 
 
 def _package(point: EntryPoint) -> str:

@@ -9,13 +9,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lcasim.model.adversary import OVER_BUDGET, Adversary, Case, Verdict
-from lcasim.model.answers import as_judged, for_queries, listed, where_different
+from lcasim.model.answers import are_different, as_judged, for_queries, listed, where_different
 from lcasim.model.counting import TrialCounter, TrialResult
 from lcasim.model.errors import (
     INTERRUPTIONS,
     LATEST_REFUSAL,
     BudgetExceeded,
     CannotRun,
+    is_our_module,
 )
 from lcasim.model.mistakes import as_verdict, require_case, trial_error
 from lcasim.model.observer import Observer
@@ -127,22 +128,25 @@ class Simulator:
 
     def _ask_queries(self, case: Case, seed: TrialSeed) -> TrialResult:
         """A trial with a few queries. Each is run even after a fault, so costs stay unbiased."""
-        costs = self._costs = []
-        metrics = self._metrics = {}
-        metrics_of_first_run = metrics
+        self._costs = []
+        self._metrics = {}
+        metrics_of_first_run = self._metrics
         answers: dict[Any, Any] = {}
         verdict = None
         for number, query in enumerate(case.queries):
             answer = self.run(case.instance, query, seed, number)
             if answer is OVERRAN:
                 verdict = OVER_BUDGET
-            elif answers.setdefault(query, answer) != answer and verdict is None:
+            elif query not in answers:
+                answers[query] = answer
+            elif verdict is None and are_different(answers[query], answer):
                 verdict = Verdict(False, _CONTRADICTION, queries=[query])
-            if number == 0:
-                metrics = self._metrics = {}
+            if number == 0:  # a spot check counts the later runs' metrics apart
+                self._metrics = {}
         if verdict is None:
             verdict = self._judge(case, answers)
-        return TrialResult(verdict.right, [verdict], costs, [metrics_of_first_run, metrics])
+        metrics = [metrics_of_first_run, self._metrics]
+        return TrialResult(verdict.right, [verdict], self._costs, metrics)
 
     def _solve_whole(self, case: Case, seed: TrialSeed) -> TrialResult:
         """A whole-solution trial: independent passes over every query, with one shared seed."""
@@ -182,14 +186,16 @@ class Simulator:
         first_metrics = self._metrics
         yield first_answers, first_costs, first_metrics
         # Passes share all their randomness but their samples.
-        must_repeat = not seed.streams_of_samples and _is_built_in(case.instance)
+        should_be_alike = not seed.streams_of_samples and _is_built_in(case.instance)
         for number in range(1, self.passes):
-            if must_repeat and self.trusts_strategy(seed.trial):
+            if should_be_alike and self.trusts_strategy(seed.trial):
                 self.passes_skipped += 1
                 yield first_answers, first_costs, first_metrics
                 continue
             answers = self.one_pass(case, seed, number)
-            if must_repeat and not (self._costs == first_costs and _agree(answers, first_answers)):
+            if should_be_alike and not (
+                self._costs == first_costs and _agree(answers, first_answers)
+            ):
                 self.passes_differed_without_samples = True
             yield answers, self._costs, self._metrics
 
@@ -286,7 +292,7 @@ def raise_caught_refusal() -> None:
 def _is_built_in(instance: Instance) -> bool:
     """Ours give the same reply each time. A user's instance or oracle may be a noisy one."""
     kinds = (type(instance), instance.oracle_type)
-    return all(kind.__module__.startswith(("lcasim.", "adversaries.")) for kind in kinds)
+    return all(is_our_module(kind.__module__) for kind in kinds)
 
 
 def _agree(one: NDArray[Any] | None, other: NDArray[Any] | None) -> bool:

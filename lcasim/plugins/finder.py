@@ -215,8 +215,8 @@ class Finder:
         if not isinstance(name, str):
             return None
         takes_problem = getattr(adversary.target, "_takes_problem", False)
-        is_reference = ".py:" in name or (takes_problem and ":" in name)
-        if not (is_reference or name in registered("problem")):
+        is_findable = ":" in name or name in registered("problem")
+        if not (".py:" in name or (takes_problem and is_findable)):
             return None
         plugin = self.find("problem", name)
         if _is_or_makes(plugin.target, Problem):

@@ -18,11 +18,11 @@ from pathlib import Path
 from types import CodeType, FunctionType, MappingProxyType, ModuleType
 from typing import Any
 
+from lcasim.model.paths import relative_if_possible
 from lcasim.plugins import databases
 from lcasim.plugins.contents import digest_of_path
 from lcasim.plugins.inputs import WRITTEN, Inputs
 from lcasim.plugins.modules import is_local
-from lcasim.plugins.paths import relative_if_possible
 from lcasim.plugins.references import globals_used
 from lcasim.plugins.values import CACHED_FUNCTION, DigestPickler, of_state
 

@@ -8,9 +8,9 @@ from pathlib import Path
 from typing import Any
 
 from lcasim.model.errors import InputError
+from lcasim.model.paths import relative_if_possible
 from lcasim.plugins import fingerprints, modules
 from lcasim.plugins.finder import Finder
-from lcasim.plugins.paths import relative_if_possible
 from lcasim.plugins.setting import Plugin, Setting, home_module
 
 

@@ -5,7 +5,7 @@ from math import inf
 
 from lcasim.audit.adversary import AdversaryCheck
 from lcasim.audit.private_randomness import counting_entropy
-from lcasim.audit.state import private_randomness
+from lcasim.audit.state import generator_states
 from lcasim.audit.strategy import strategy_fault
 from lcasim.audit.trials import one_by_one, signature, trials_repeat
 from lcasim.model.cases import NotExact
@@ -19,8 +19,8 @@ _SHARE_OF_TIME = 0.01  # of a block, for each of two checks
 _RUNS_IN_A_CHECK = 4  # at the least
 _LONGEST_BLOCK_REPEATED = 0.5  # seconds
 # Whole solutions get all their passes in the first few trials, and then in every so many.
-_FIRST_TRIALS_DOUBTED = 4
-_TRIALS_BETWEEN_DOUBTS = 8
+_FIRST_TRIALS_IN_FULL = 4
+_TRIALS_BETWEEN_FULL_ONES = 8
 _TRIALS_DIFFER = (
     "was in trials that went differently when they were simulated again. Likely cause: the "
     "strategy, the adversary or its judge has a generator of its own or keeps state, or an "
@@ -84,23 +84,23 @@ class Auditor:
         if is_doubted:
             self._doubted.add(block.strategy_key)
         has_passes = row.adversary.whole and row.passes > 1
-        skips_passes = block.audit.strategy and has_passes
+        may_skip_passes = block.audit.strategy and has_passes
         if block.strategy_key in self._doubted:
-            skips_passes = False
+            may_skip_passes = False
         if block.audit.strategy:
-            row.trusts_strategy = _is_trusted_trial if skips_passes else never
+            row.trusts_strategy = _is_trusted_trial if may_skip_passes else never
         signed_trials = SIGNED_TRIALS if block.trials.start == 0 else 0
-        if not (signed_trials or skips_passes):
+        if not (signed_trials or may_skip_passes):
             return simulate_sampled(row, block.trials, block.seconds), False
 
         with counting_entropy():
-            randomness_before = private_randomness(row.strategy)
+            states_before = generator_states(row.strategy)
             result = simulate_sampled(row, block.trials, block.seconds, signed_trials)
-            used_private_randomness = private_randomness(row.strategy) != randomness_before
-        if skips_passes and row.passes_differed_without_samples:
+            used_private_randomness = generator_states(row.strategy) != states_before
+        if may_skip_passes and row.passes_differed_without_samples:
             self._doubted.add(block.strategy_key)
         is_in_doubt = used_private_randomness or row.passes_differed_without_samples
-        if skips_passes and is_in_doubt and row.passes_skipped:
+        if may_skip_passes and is_in_doubt and row.passes_skipped:
             row.trusts_strategy = never
             result = simulate_sampled(row, block.trials, block.seconds, signed_trials)
         return result, used_private_randomness
@@ -120,9 +120,9 @@ class Auditor:
         if is_worth_repeating and pair not in self._repeated_in_full:
             self._repeated_in_full.add(pair)
             seconds = inf
-        if seconds > 2 * result.seconds:
+        if seconds > 2 * result.seconds:  # there is ample time for the whole block
             expected = [(range(result.stop), signature(result.tally))]
-        elif seconds > result.seconds / result.tally.trials:
+        elif seconds > result.seconds / result.tally.trials:  # or for at least one trial
             expected = one_by_one(result.signatures)
         else:
             return
@@ -143,9 +143,9 @@ class Auditor:
         result = simulate_exact(row, block.trials, block.seconds / 2)
         # Only the second time is watched, since importing a library may ask for entropy.
         with counting_entropy():
-            randomness_before = private_randomness(row.strategy)
+            states_before = generator_states(row.strategy)
             again = simulate_exact(row, range(result.start, result.stop), inf)
-            used_private_randomness = private_randomness(row.strategy) != randomness_before
+            used_private_randomness = generator_states(row.strategy) != states_before
         if used_private_randomness and block.audit.strategy:
             raise NotExact("the strategy draws from a generator of its own")
         if again.erred != result.erred or signature(again.tally) != signature(result.tally):
@@ -154,7 +154,7 @@ class Auditor:
 
 
 def _is_trusted_trial(trial: int) -> bool:
-    return trial >= _FIRST_TRIALS_DOUBTED and trial % _TRIALS_BETWEEN_DOUBTS != 0
+    return trial >= _FIRST_TRIALS_IN_FULL and trial % _TRIALS_BETWEEN_FULL_ONES != 0
 
 
 def _fault_in_last_trials(row: Simulator, result: BlockResult, seconds: float) -> str | None:

@@ -101,7 +101,8 @@ class BlockRunner:
         # what one source file reads counts for them all.
         read_by_any = self._read_by[block.sweep_id, _ANY_FILE]
         has_imported = any(path.endswith(".py") and path not in block.source_files for path in read)
-        if read_by_any or has_imported:
+        had_imported = bool(read_by_any)  # it holds at least that module
+        if had_imported or has_imported:
             read_by_any |= read
         all_read = dict(read_by_any)
         for source_file in block.source_files:

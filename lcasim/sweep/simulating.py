@@ -16,7 +16,8 @@ from lcasim.model.tally import Tally
 from lcasim.model.trial import Simulator
 from lcasim.sweep.block import BlockResult
 
-# Each block of an exact row lists the cases from the first. It then works this many times as long.
+# To reach its own cases, a block of an exact row must list all those before them. So that this is
+# a small share of its time, the block goes on for this many times as long as the listing took.
 _WORK_PER_LISTING = 8
 
 

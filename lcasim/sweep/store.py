@@ -22,6 +22,7 @@ from lcasim.sweep.block import BlockResult
 FORMAT_VERSION = 2
 STORE_NAME = "tallies.sqlite"
 _APPLICATION_ID = 0x4C434153  # "LCAS"
+# The column `pairing` holds the name of one version of a pairing (see freshness.py).
 _SCHEMA = f"""
 BEGIN;
 CREATE TABLE blocks (
@@ -120,13 +121,13 @@ class Store:
                 f"{advice}What was stored is kept, and running again goes on from there."
             ) from None
 
-    def add(self, pairing: str, budget: int, result: BlockResult) -> None:
+    def add(self, version: str, budget: int, result: BlockResult) -> None:
         content = result.tally.to_json()
         bits = result.erred.to_bytes(result.erred.bit_length() // 8 + 1, "little")
         content["erred"] = b64encode(zlib.compress(bits)).decode()
         if result.signatures:
             content["signatures"] = result.signatures
-        values = (pairing, budget, result.start, result.stop, json.dumps(content))
+        values = (version, budget, result.start, result.stop, json.dumps(content))
         with self._explained():
             self._db.execute(
                 "INSERT OR IGNORE INTO blocks VALUES (?, ?, ?, ?, ?, ?)",
@@ -143,20 +144,20 @@ class Store:
         """In order, with the longest first among those that start at the same trial."""
         with self._explained():
             query = f"SELECT * FROM blocks WHERE {condition} ORDER BY budget, start, stop DESC"
-            for pairing, budget, start, stop, content, checksum in self._db.execute(query, values):
-                if checksum != _checksum(pairing, budget, start, stop, content):
+            for version, budget, start, stop, content, checksum in self._db.execute(query, values):
+                if checksum != _checksum(version, budget, start, stop, content):
                     raise self._damaged("a block of trials fails its checksum")
                 yield _StoredBlock(budget, start, stop, json.loads(content))
 
     def stored_trials(
-        self, pairing: str, budget: int, trials: range, stop_at_gap: bool = False
+        self, version: str, budget: int, trials: range, stop_at_gap: bool = False
     ) -> tuple[Tally, list[range]]:
         """The sum of the blocks within `trials`, with no trial twice, and the trials missing."""
         total = Tally()
         missing = []
         reached = trials.start
         within = "pairing = ? AND budget = ? AND start >= ? AND stop <= ?"
-        for block in self._blocks(within, pairing, budget, trials.start, trials.stop):
+        for block in self._blocks(within, version, budget, trials.start, trials.stop):
             if block.start < reached:  # it overlaps a block that was counted
                 continue
             if block.start > reached:
@@ -169,12 +170,12 @@ class Store:
             missing.append(range(reached, trials.stop))
         return total, missing
 
-    def erred(self, pairing: str, budget: int, trials: range) -> int | None:
+    def erred(self, version: str, budget: int, trials: range) -> int | None:
         """Bit k says whether trial `trials[k]` erred. It is None unless all are stored."""
         bits = 0
         reached = trials.start
         touching = "pairing = ? AND budget = ? AND stop > ? AND start < ?"
-        for block in self._blocks(touching, pairing, budget, trials.start, trials.stop):
+        for block in self._blocks(touching, version, budget, trials.start, trials.stop):
             if block.start <= reached < block.stop:
                 packed = zlib.decompress(b64decode(block.content["erred"]))
                 new_bits = int.from_bytes(packed, "little") >> (reached - block.start)
@@ -184,18 +185,18 @@ class Store:
             return None
         return bits & ((1 << len(trials)) - 1)
 
-    def signatures(self, pairing: str) -> dict[int, list[str]]:
+    def signatures(self, version: str) -> dict[int, list[str]]:
         """By budget, those of a row's first trials."""
         found: dict[int, list[str]] = {}
-        for block in self._blocks("pairing = ? AND start = 0", pairing):
+        for block in self._blocks("pairing = ? AND start = 0", version):
             if "signatures" in block.content:
                 found.setdefault(block.budget, block.content["signatures"])
         return found
 
-    def forget(self, pairing: str) -> None:
+    def forget(self, version: str) -> None:
         with self._explained():
             self._db.execute(
-                "DELETE FROM blocks WHERE pairing IN (?, ?)", (pairing, exact_name(pairing))
+                "DELETE FROM blocks WHERE pairing IN (?, ?)", (version, exact_name(version))
             )
 
     def save_document(self, name: str, content: str, commit: bool = True) -> None:

@@ -253,3 +253,47 @@ def test_a_users_strategy_on_a_lazy_graph_gets_no_warning():
 def test_an_instance_whose_caches_an_earlier_run_filled_gets_no_warning(make, strategy):
     given = config(adversary=make(), strategies=[strategy], trials=3)
     assert [play(given).rows[0]["warnings"] for _ in range(2)] == [None, None]
+
+
+class Ring(lcasim.GraphInstance):
+    n = 20
+
+    def __init__(self):
+        self.lists = {}
+
+    def degree(self, v):
+        return 2
+
+    def neighbor(self, v, i):
+        return self.lists.setdefault(v, [(v - 1) % self.n, (v + 1) % self.n])[i] if i < 2 else None
+
+
+@pytest.mark.parametrize("n", [20, 10**6])
+def test_a_fixed_instance_may_fill_a_cache_of_its_own_making(n):
+    ring = Ring()
+    ring.n = n
+    adversary = lcasim.WholeGraph(ring, "mis", spot_check=True)
+    assert play(config(adversary=adversary, strategies=["greedy-mis"])).rows.warnings == []
+
+
+def test_but_not_change_its_replies_through_one():
+    class Rewires(lcasim.WholeGraph):
+        def draw_graph(self, rng):
+            self.graph.lists[int(rng.integers(20))] = [0, 1]
+            return self.graph
+
+    given = config(adversary=Rewires(Ring(), spot_check=True), strategies=["always-yes"])
+    assert "from one seed" in play(given).rows.warnings[0]
+
+
+def test_an_oracle_may_have_special_methods():
+    class Indexed(Bits):
+        class oracle_type(Bits.oracle_type):
+            __getitem__ = Bits.oracle_type.bit
+
+    class Poses(Planted):
+        def draw(self, rng):
+            return lcasim.Case(Indexed(), [0], self.judge)
+
+    given = config(adversary=Poses(""), strategies=[lambda o, q: o[random.randrange(50)]])
+    assert "does not repeat itself" in play(given).rows.warnings[0]

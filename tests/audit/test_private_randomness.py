@@ -78,6 +78,7 @@ class DrawsLater(Needle):
         Needle(lambda rng: default_rng(rng.integers(99)).integers(9)),
         Needle(lambda rng: rng.spawn(1)[0].integers(9)),
         Needle(lambda rng: (default_rng(0).integers(9) + rng.integers(9)) % 9),
+        Needle(lambda rng: np.random.Generator(rng.bit_generator.jumped()).integers(9)),
         BuiltOnce(lambda rng: rng.integers(9)),
         DrawsLater(lambda rng: rng.integers(9)),
     ],
@@ -98,6 +99,8 @@ PAIR = {"name": "random-pair", "n": 8}
         lambda: secrets.randbelow(10**9) / 10**9,
         lambda: HELD["coins"].random(),
         lambda: random.random(),
+        random.Random(3).random,
+        default_rng(2).random,
     ],
 )
 def test_a_private_coin_that_almost_never_matters_still_makes_a_row_inexact(toss):

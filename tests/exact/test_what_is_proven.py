@@ -35,12 +35,18 @@ class WiderAgain(WithChoices):
         return str(value)
 
 
+class BuiltInAnswer(WithChoices):
+    answer = staticmethod(hash)
+
+
 class OwnAnswers(lcasim.WholeGraph):
     def answer(self, value):
         return value
 
 
-@pytest.mark.parametrize("adversary", [Triangle, WiderAgain, OwnAnswers(nx.path_graph(2))])
+@pytest.mark.parametrize(
+    "adversary", [Triangle, WiderAgain, BuiltInAnswer, OwnAnswers(nx.path_graph(2))]
+)
 def test_answers_that_may_not_all_be_listed_are_refused(adversary):
     with pytest.raises(lcasim.InputError, match="`choices`"):
         lcasim.optimum(adversary, 0)

@@ -41,6 +41,16 @@ def test_the_greatest_cost_and_metric_of_a_spot_check_include_the_neighbours():
     assert tally.cells()["metric_degree_max"] == 5000
 
 
+def test_a_spot_check_stays_one_under_another_judge():
+    class Lenient(lcasim.WholeGraph):
+        def draw(self, rng):
+            case = super().draw(rng)
+            return lcasim.Case(case.instance, case.queries, lambda *_: True)
+
+    star = Lenient(nx.star_graph(5000), "mis", spot_check=True)
+    assert Simulator(star, reads_neighbors, 10**6).play(0, 3).costs == {2: 3}
+
+
 # Hashes of large integers
 
 LARGE = [2**64, 2**64 + 1, 2**65, 2**128, -(2**63) - 1, -(2**64), 10**5000, -(10**5000)]
@@ -116,6 +126,8 @@ Color = enum.IntEnum("Color", "RED GREEN")
         [1, "1", None],
         ["a\0", "a", "b"],
         [Fraction(1, 3), 0.5, 1],
+        [1, 0, False],
+        [3, float("inf"), 0],
         [Color.RED, Color.GREEN, Color.RED],
         [frozenset(), frozenset({1}), b"x"],
     ],
@@ -132,7 +144,11 @@ def test_a_judge_sees_what_the_strategy_answered(given, as_planner):
 
 @pytest.mark.parametrize(
     ("given", "dtype"),
-    [([True, np.False_, True], bool), ([1, np.int32(2), 3], np.int64), ([0, 0.5, 1], float)],
+    [
+        ([True, np.False_, True], bool),
+        ([1, np.int32(2), 3], np.int64),
+        ([0.0, 0.5, np.float64(1)], float),
+    ],
 )
 def test_plain_numbers_still_come_as_an_array_of_numbers(given, dtype):
     adversary = TakesAnything()
@@ -143,6 +159,10 @@ def test_plain_numbers_still_come_as_an_array_of_numbers(given, dtype):
 def test_passes_differ_even_if_only_past_the_precision_of_a_float():
     script = iter([2**53 + 1, 0, 0, float(2**53), 0.0, 0.0])
     assert Simulator(TakesAnything(), lambda oracle, v: next(script), 0).play(0, 1).errors == 1
+
+
+def test_nan_is_the_same_answer_in_every_pass():
+    assert Simulator(TakesAnything(), lambda oracle, v: float("nan"), 0).play(0, 1).errors == 0
 
 
 # Refusals that a strategy catches
@@ -182,6 +202,13 @@ def test_a_denied_call_stops_the_simulation_even_if_it_is_caught(strategy):
 def test_a_limit_of_the_simulator_skips_the_row_even_if_it_is_caught():
     with pytest.raises(lcasim.CannotRun, match="limit"):
         Simulator(KNAPSACK, catching(lambda o: o.probe_many(range(10**9))), 10**9).play(0, 1)
+
+
+def test_a_strategy_may_catch_what_it_raised_itself():
+    def gives_up(oracle):
+        raise lcasim.CannotRun("too hard")
+
+    assert Simulator(KNAPSACK, catching(gives_up), 0).play(0, 1).trials == 1
 
 
 # Mistakes that get a message
@@ -239,6 +266,10 @@ def test_a_mistake_in_a_case_is_named(adversary, cause):
         (1 / (5000 * 4999), Fraction(1, 5000 * 4999)),
         (1e-7 / 3, Fraction(1, 3 * 10**7)),
         ((1 - 1e-7) / 7, Fraction(10**7 - 1, 7 * 10**7)),
+        (1 / 10000010, Fraction(1, 10000010)),
+        (1 - 1 / 3998000, Fraction(3997999, 3998000)),
+        (1 - 1e-13, 1 - Fraction(1, 10**13)),
+        (1 - 0.9999999, Fraction(1, 10**7)),
         (2.0**-70, Fraction(1, 2**70)),
         (np.float64(0.1), Fraction(1, 10)),
     ],

@@ -1,1 +1,0 @@
-from lcasim.model.paths import relative_if_possible as relative_if_possible
