@@ -4,7 +4,7 @@ import csv
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from itertools import islice, pairwise
+from itertools import chain, islice, pairwise
 from operator import itemgetter
 from typing import Self
 
@@ -16,6 +16,10 @@ from lcasim.model.errors import InputError
 SPACE = " "
 #: This many rows are held as lists of cells at once. More would only busy the garbage collector.
 _ROWS_PER_BATCH = 500
+#: A longer line is no row of a table. It is refused before it is split into millions of cells.
+_MAX_ROW_CHARACTERS = 1_000_000
+#: A column is split into cells by parts of about this size, where it is read only once.
+_CHARACTERS_PER_PART = 100_000
 _COLUMN_NAMES_SHOWN = 8
 _THOUSANDS_AFTER_NO_BREAK_SPACE = re.compile(r"\d[\xa0\u202f]\d{3}")
 _NUMBERS_WITH_SPACE_BETWEEN = re.compile(r'[\d"][ \t]++[-\d".]')
@@ -43,6 +47,18 @@ class CellColumn:
 
     def cells(self) -> list[str]:
         return self.text.split("\n")[1:-1]
+
+    def iterate_cells(self) -> Iterator[str]:
+        """The same as `cells`, without holding all of them in memory at once."""
+        return chain.from_iterable(part.split("\n") for part in self._parts())
+
+    def _parts(self) -> Iterator[str]:
+        last_newline = len(self.text) - 1
+        start = 1
+        while start <= last_newline:
+            end = self.text.index("\n", min(start + _CHARACTERS_PER_PART, last_newline))
+            yield self.text[start:end]
+            start = end + 1
 
     def cell(self, row: int) -> str:
         return self.text.split("\n", row + 2)[row + 1]
@@ -129,10 +145,19 @@ def read_columns(
 
 
 def _batches_of_rows(lines: Lines, separator: str) -> Iterator[list[list[str]]]:
+    longest = max(map(len, lines.texts), default=1)
+    if longest > _MAX_ROW_CHARACTERS:
+        row = list(map(len, lines.texts)).index(longest)
+        raise lines.error(
+            row,
+            f"this line has {longest:,} characters, and the limit for a row of a table is "
+            f"{_MAX_ROW_CHARACTERS:,}",
+        )
+    rows_per_batch = min(_ROWS_PER_BATCH, _MAX_ROW_CHARACTERS // max(1, longest))
     rows = _split_each(lines.texts, separator)
     rows_done = 0
     try:
-        while batch := list(islice(rows, _ROWS_PER_BATCH)):
+        while batch := list(islice(rows, rows_per_batch)):
             yield batch
             rows_done += len(batch)
     except csv.Error:

@@ -18,15 +18,16 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from lcasim.files.compression import unpacked
+from lcasim.files.loading import load_text
 from lcasim.files.messages import quoted, warn, with_format
-from lcasim.files.text import decode, read_bytes
 from lcasim.model.errors import InputError
 
-MAX_FILE_BYTES = 400_000_000
-MAX_LINES = 25_000_000
 #: A layout is detected from this many lines at the top of a file.
 HEAD_LINES = 200
+#: Detection splits the head many times, so it takes only this much of one line, and of all of
+#: them. A row of the widest matrix that fits in a file has about 100,000 characters.
+_HEAD_LINE_CHARACTERS = 200_000
+_HEAD_CHARACTERS = 1_000_000
 
 #: A line of only these characters is blank. A spreadsheet saves an empty row as bare separators.
 _BLANK = ' \t\f\v\xa0,;"`'
@@ -69,7 +70,11 @@ class Lines:
     @classmethod
     def read(cls, path: str | PathLike[str]) -> Self:
         """All the lines of a file, which may be compressed, except the blank ones."""
-        texts = tuple(_read_data_file(path).split("\n"))
+        return cls.of_text(path, load_text(path))
+
+    @classmethod
+    def of_text(cls, path: str | PathLike[str], text: str) -> Self:
+        texts = tuple(text.split("\n"))
         every_line = cls(Path(path), texts, np.arange(1, len(texts) + 1))
         lines = every_line.where(_are_filled(texts))
         if not lines:
@@ -105,12 +110,19 @@ class Lines:
     @cached_property
     def head(self) -> Self:
         """The lines at the top, from which the layout is detected."""
-        return self[:HEAD_LINES]
+        texts = []
+        characters = 0
+        for text in map(clipped, self.texts[:HEAD_LINES]):
+            texts.append(text)
+            characters += len(text)
+            if characters > _HEAD_CHARACTERS:
+                break
+        return type(self)(self.path, tuple(texts), self.numbers[: len(texts)])
 
     def find(self, pattern: re.Pattern[str], within: int = HEAD_LINES) -> int | None:
         """The first row that begins with `pattern`, among the first `within`."""
         for row, text in enumerate(self.texts[:within]):
-            if pattern.match(text):
+            if pattern.match(clipped(text)):
                 return row
         return None
 
@@ -182,15 +194,17 @@ class Lines:
         return self.error(row, f"{line} {readings}. Say which {with_format(*formats)}")
 
 
-def _read_data_file(path: str | PathLike[str]) -> str:
-    notices: list[str] = []
-    text = decode(path, unpacked(path, read_bytes(path, MAX_FILE_BYTES), MAX_FILE_BYTES), notices)
-    for message in notices:
-        warn(message)
-    line_count = text.count("\n")
-    if line_count > MAX_LINES:
-        raise InputError(f"{path}: it has {line_count:,} lines, and the limit is {MAX_LINES:,}")
-    return text
+def clipped(text: str) -> str:
+    """As much of a line as detection looks at. A very long line is cut at the end of a cell."""
+    if len(text) <= _HEAD_LINE_CHARACTERS:
+        return text
+    if text.startswith(" "):
+        text = text.lstrip()
+    start = text[:_HEAD_LINE_CHARACTERS]
+    last_separator = max(start.rfind(separator) for separator in " \t,;")
+    if len(start) < _HEAD_LINE_CHARACTERS or last_separator <= 0:
+        return start
+    return start[:last_separator]
 
 
 def _are_filled(texts: tuple[str, ...]) -> list[bool]:

@@ -19,6 +19,9 @@ _BINARY_FILES = {
     b"PK\x03\x04": "a zip archive or a spreadsheet. Unpack it, or save the sheet as CSV",
     b"\x1f\x8b": "compressed with gzip. Unpack it first",
     b"\xfd7zXZ": "compressed with xz. Unpack it first",
+    b"BZh91AY&SY": "compressed with bzip2. Unpack it first",
+    b"\x28\xb5\x2f\xfd": "compressed with Zstandard. Unpack it first",
+    b"7z\xbc\xaf": "a 7-Zip archive. Unpack it first",
     b"\xd0\xcf\x11\xe0": "an Excel workbook. Save the sheet as CSV",
 }
 #: UTF-16 with no byte-order mark is recognised from this many bytes.
@@ -55,7 +58,9 @@ def _require_size(file: Path, size: int, max_bytes: int) -> None:
         raise InputError(f"{file}: it has {size:,} bytes, and the limit is {max_bytes:,}")
 
 
-def decode(path: str | PathLike[str], data: bytes, notices: list[str] | None = None) -> str:
+def decode(
+    path: str | PathLike[str], data: bytes | bytearray, notices: list[str] | None = None
+) -> str:
     """The text in the bytes of a file, with every line ending changed to "\\n".
 
     Text that is not Unicode is read as Windows-1252, and a message is added to `notices`. Numbers
@@ -82,7 +87,7 @@ def decode(path: str | PathLike[str], data: bytes, notices: list[str] | None = N
     return text.lstrip("\ufeff").removesuffix("\x1a")
 
 
-def _evident_encoding(data: bytes) -> str | None:
+def _evident_encoding(data: bytes | bytearray) -> str | None:
     """The encoding that a byte-order mark or a pattern of zero bytes shows, if there is one."""
     for mark, encoding in _BYTE_ORDER_MARKS:
         if data.startswith(mark):

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from lcasim.files.lines import Lines
+from lcasim.files.loading import refusing_if_memory_runs_out
 from lcasim.files.summary import InstanceSummary
 from lcasim.graphs import readers as graph_readers
 from lcasim.graphs import summary as graph_summary
@@ -31,13 +32,14 @@ def summarize(path: Path, layout: str | None, capacity: float | None) -> Iterato
     """A summary of each instance in a file of any problem."""
     if layout is not None and layout not in _KIND_OF_LAYOUT:
         raise InputError(f"{layout!r} is not a format. {did_you_mean(layout, _KIND_OF_LAYOUT)}")
-    lines = Lines.read(path)
-    layout = layout or detect_layout(lines)
-    kind = _KIND_OF_LAYOUT[layout]
-    summaries = PROBLEMS[kind].summarize(lines, layout, capacity)
-    del lines  # This lets the summary free their memory once it has read them.
-    for summary in summaries:
-        yield InstanceSummary(
-            facts={"kind": kind, "format": layout, **summary.facts},
-            rows={"layout": f"{layout} ({kind})", **summary.rows},
-        )
+    with refusing_if_memory_runs_out(path):
+        lines = graph_readers.read_lines(path, layout)
+        layout = layout or detect_layout(lines)
+        kind = _KIND_OF_LAYOUT[layout]
+        summaries = PROBLEMS[kind].summarize(lines, layout, capacity)
+        del lines  # This lets the summary free their memory once it has read them.
+        for summary in summaries:
+            yield InstanceSummary(
+                facts={"kind": kind, "format": layout, **summary.facts},
+                rows={"layout": f"{layout} ({kind})", **summary.rows},
+            )

@@ -14,7 +14,7 @@ import re
 from functools import cached_property
 
 from lcasim.files.lines import Lines, is_comment, is_prose
-from lcasim.files.messages import with_format
+from lcasim.files.messages import warn, with_format
 from lcasim.graphs import readers as graph_readers
 from lcasim.graphs.readers import adjacency_list, adjacency_matrix, counted, metis
 from lcasim.graphs.readers import detection as graph_detection
@@ -37,7 +37,9 @@ _FAR_MORE_ROWS = 10
 
 def detect_layout(lines: Lines) -> str:
     """The name of a knapsack layout or of a graph layout."""
-    return graph_detection.marked_layout(lines) or _UnmarkedFile(lines).layout()
+    layout = graph_detection.marked_layout(lines) or _UnmarkedFile(lines).layout()
+    bare.ask_if_capacity_is_first(lines, layout)
+    return layout
 
 
 class _UnmarkedFile:
@@ -57,6 +59,11 @@ class _UnmarkedFile:
         """Whether the first row is two numbers, of which the first counts the rows below it."""
         return bare.first_number_counts_items(self.lines)
 
+    @cached_property
+    def has_capacity_first(self) -> bool:
+        """Whether it is the second of those two numbers that counts the rows."""
+        return bare.capacity_seems_first(self.lines, self.knapsack_layout)
+
     def layout(self) -> str:
         if self.knapsack_layout in ("pisinger", "burkardt"):
             return self.knapsack_layout
@@ -64,6 +71,8 @@ class _UnmarkedFile:
             return "table"
         if self._is_clearly_a_graph():
             return self._graph_layout()
+        if counted.has_counts_on_two_lines(self.preview.rows):
+            return self._layout_under_two_counts()
         if self.knapsack_layout not in (None, "pairs"):
             return self.knapsack_layout
         if self.mentions_graph and not self.mentions_knapsack and not self.counts_items:
@@ -84,9 +93,38 @@ class _UnmarkedFile:
         is_shaped_like_a_knapsack = self.counts_items or self.knapsack_layout in ("kplib", "jooken")
         if preview.has_named_vertices and not is_shaped_like_a_knapsack:
             rows_of_several_names = sum(len(cells) > 1 for cells in preview.body)
-            return 2 * rows_of_several_names > len(preview.body)
+            if 2 * rows_of_several_names > len(preview.body):
+                return True
+            return adjacency_list.fit(self.lines, preview) is not LayoutFit.NONE
         # No knapsack has 0 items.
         return not preview.has_header and len(preview.body) > 1 and preview.column(0)[0] == "0"
+
+    def _layout_under_two_counts(self) -> str:
+        """The rows read as n, m and m edges. In kplib they would be n, a capacity and the items."""
+        if self.knapsack_layout != "kplib":
+            return "counted"
+        if self.mentions_graph != self.mentions_knapsack:
+            return "counted" if self.mentions_graph else "kplib"
+        rows = self.lines.numeric_part()
+        ids = counted.ids_under_two_counts(rows)
+        # Vertices are often numbered from 0, and an item seldom has a profit or a weight of 0.
+        has_zero = 0 in ids
+        is_valid_kplib = counted.counts_on_two_lines(rows)[0] == str(len(rows) - 2)
+        if has_zero and not is_valid_kplib:
+            return "counted"
+        if is_valid_kplib and not _is_simple_graph(ids):
+            return "kplib"
+        if is_valid_kplib and not has_zero:
+            warn(
+                f"{rows.place(0)}: read as a knapsack, but this may also be n, m and the m edges "
+                f"of a graph. If it is a graph, say so {with_format('counted')}"
+            )
+            return "kplib"
+        readings = (
+            "and the next line may be a knapsack's number of items and capacity, in either order, "
+            "or a graph's numbers of vertices and edges"
+        )
+        raise rows.question(0, readings, "kplib", "counted")
 
     def _layout_by_shape(self) -> str:
         body = self.preview.body
@@ -100,6 +138,12 @@ class _UnmarkedFile:
         if counted.first_line_may_be_counts(self.preview):
             if self.counts_items:
                 raise self._question("counted", "its first line counts the lines below either way")
+            if self.has_capacity_first:
+                readings = (
+                    "may be a knapsack's capacity and number of items, or a graph's numbers of "
+                    "vertices and edges, or an edge"
+                )
+                raise self.preview.data_rows.question(0, readings, "pairs", "counted", "snap")
             return self._graph_layout()
         if self.counts_items:
             return self._layout_with_a_count_of_items()
@@ -135,6 +179,8 @@ class _UnmarkedFile:
         first, second = (int(float(cell)) for cell in preview.body[0][:2])
         if _begins_with_an_edge(preview.data_rows, first, second):
             return self._graph_layout()
+        if self.has_capacity_first:
+            raise self._question("snap", "it may give the capacity and then the number of items")
         item_count = len(preview.data_rows) - 1
         cause = f"as a knapsack, its header gives {first:,} items, but there are {item_count:,}"
         raise self._question("snap", cause)
@@ -159,6 +205,12 @@ class _UnmarkedFile:
     def _question(self, graph_layout: str, cause: str) -> InputError:
         readings = f"may begin a knapsack or a graph: {cause}"
         return self.preview.data_rows.question(0, readings, "pairs", graph_layout)
+
+
+def _is_simple_graph(ids: list[int]) -> bool:
+    """Whether these pairs of ids have no self-loop, and no edge twice."""
+    edges = {frozenset(pair) for pair in zip(ids[::2], ids[1::2], strict=True)}
+    return 2 * len(edges) == len(ids) and all(len(edge) == 2 for edge in edges)
 
 
 def _is_too_large_for_a_count(cell: str) -> bool:

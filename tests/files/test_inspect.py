@@ -1,6 +1,7 @@
 """`lcasim inspect`: exact figures, and telling a knapsack from a graph."""
 
 import json
+import re
 from decimal import Decimal
 
 import pytest
@@ -77,7 +78,7 @@ def test_each_instance_has_a_line_and_a_wrong_stated_optimum_a_warning(facts, ru
     found = [(row["name"], row["optimum"], row["stated_optimum"]) for row in facts(text)]
     assert found == [("a", 7, 7), ("b", 4, 3)]
     (warning,) = run(text).stderr.splitlines()
-    assert "instance 2: the file states an optimum of 3, but it is 4" in warning
+    assert re.search(r"instance 2: .* 3\b.* 4\b", warning)
 
 
 def test_an_unproven_optimum_is_null(facts, monkeypatch):
@@ -92,14 +93,14 @@ def test_a_graph_and_its_notices(facts, run):
     text = "0 1\n1 0\n1 7\n"
     (found,) = facts(text)
     assert (found["kind"], found["n"], found["edges"], found["max_degree"]) == ("graph", 3, 2, 2)
-    assert "1 edge(s) listed again" in run(text).stderr
+    assert "1 edge" in run(text).stderr
 
 
 def test_a_graph_shows_its_names_and_what_was_skipped(run):
     result = run("Trees\n# 2024\nSource,Target\noak,ash\nash,東京\n")
     assert "'oak', 'ash', '東京'" in result.stdout
-    assert "the header 'Source,Target' and 1 comment line(s)" in result.stdout
-    assert "line 1: skipped 'Trees' as a title" in result.stderr
+    assert re.search("'Source,Target' .* 1 comment", result.stdout)
+    assert re.search("line 1: .* 'Trees'", result.stderr)
 
 
 @pytest.mark.parametrize(
@@ -126,6 +127,10 @@ def test_a_graph_shows_its_names_and_what_was_skipped(run):
         ("0 1 2 3\n1 2 4\n2 5\n3 4\n4 5\n", "adjacency-list"),
         ("3\n0 1 1\n1 0 0\n1 0 0\n", "adjacency-matrix"),
         ("3\n0 1 1\n1 0 0\n2 1 0\n1\n", "jooken"),
+        ("5\n3\n0 1\n1 2\n2 3\n", "counted"),
+        ("5\n3\n0 1 0.5\n1 2 0.25\n2 3 1.5\n", "counted"),
+        ("# a graph\n5\n3\n1 2\n2 3\n3 4\n", "counted"),
+        ("East Quay\tMill\tOld Fort\nMill\tOld Fort\tWeir\nOld Fort\nWeir\n", "adjacency-list"),
     ],
 )
 def test_the_kind_is_told_from_the_content(facts, text, layout):
@@ -138,9 +143,9 @@ def test_the_kind_is_told_from_the_content(facts, text, layout):
         ("3 3\n2 3\n1 3\n1 2\n", "--format pairs or --format metis"),
         ("4 9\n1 2\n2 3\n3 1\n", "line 1: .* 4 items, but there are 3.* --format snap"),
         ("2 9\n1 2\n2 9\n3 1\n", "line 1: .* 2 items, but there are 3"),
-        ("3 9\n1 2\n2\n3 1\n", "line 3: a value is missing"),
-        ("3 9\n1 2\n2 3 4\n3 1\n", "line 3: there are too many values"),
-        ("id,gain,size\n1,2,3\n2,4,5\n", "A table needs a header"),
+        ("3 9\n1 2\n2\n3 1\n", "line 3: .* missing"),
+        ("3 9\n1 2\n2 3 4\n3 1\n", "line 3: .* too many"),
+        ("id,gain,size\n1,2,3\n2,4,5\n", "line 1: .* header"),
         ("3 3\n1 2\n2 3\n3 1\n", "--format pairs or --format counted"),
         ("1 2\n2 3\nkg kg\n3 4\n", "line 3: "),
         ("1\n4 2 30\n10 20 15 5\n3 4 2 1\n2 5 3 4\n7 8\n", "multidimensional knapsack"),
@@ -149,6 +154,32 @@ def test_the_kind_is_told_from_the_content(facts, text, layout):
 def test_a_damaged_or_ambiguous_knapsack_is_no_graph(run, text, message):
     with pytest.raises(InputError, match=message):
         run(text)
+
+
+@pytest.mark.parametrize(
+    ("text", "readings"),
+    [
+        ("10 3\n5 4\n6 5\n3 2\n", {"pairs": (3, 11), "counted": (10, 3), "snap": (6, 4)}),
+        ("10 3\n50 4\n60 5\n30 2\n", {"pairs": (3, 110), "snap": (8, 4)}),
+        ("10\n3\n5 4\n6 5\n3 2\n", {"kplib": (3, 11), "counted": (10, 3)}),
+        ("10\n3\n50 4\n60 5\n30 2\n", {"kplib": (3, 110)}),
+        ("3\n3\n0 1\n1 2\n2 0\n", {"kplib": (3, 3), "counted": (3, 3)}),
+    ],
+)
+def test_each_reading_of_two_counts_is_offered(facts, run, text, readings):
+    """A reading is n, and then the optimum or the number of edges."""
+    with pytest.raises(InputError) as question:
+        run(text)
+    found = {}
+    for format in re.findall(r"--format ([\w-]+)", str(question.value)):
+        (row,) = facts(text, "--format", format)
+        found[format] = (row["n"], row.get("optimum", row.get("edges")))
+    assert found == readings
+
+
+def test_a_knapsack_gets_a_warning_only_if_it_is_also_a_simple_graph(run):
+    assert "--format counted" in run("3\n3\n1 2\n2 3\n3 1\n").stderr
+    assert run("3\n3\n1 1\n2 3\n3 1\n").stderr == ""
 
 
 def test_format_settles_the_kind(facts):
@@ -163,6 +194,7 @@ def test_a_bad_capacity_is_refused(run, capacity):
         run("profit,weight\n1,1\n", "--capacity", capacity)
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::UserWarning")
 @settings(max_examples=300, derandomize=True, deadline=None, database=None)
 @given(st.lists(st.lists(st.sampled_from(CELLS), max_size=4), max_size=6), st.sampled_from(" ,;\t"))

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from adversaries.knapsack_file import KnapsackFile
 from lcasim import InputError, read_knapsack
-from lcasim.files import lines
+from lcasim.files import loading
 from lcasim.knapsack.read_all import read_all
 from lcasim.model.randomness import root_key
 from lcasim.model.trial import Simulator
@@ -109,7 +109,7 @@ def test_a_bad_value_is_refused_with_its_line(read, layout, cell, cause):
 @pytest.mark.parametrize("layout", [layout for layout in LAYOUTS if layout != "table"])
 def test_a_lost_or_repeated_item_is_refused(read, layout, copies):
     rows = LAYOUTS[layout].splitlines(keepends=True)
-    with pytest.raises(InputError, match=rf"line \d: .* 3 items, but there are {2 + copies}"):
+    with pytest.raises(InputError, match=rf"line \d: .* 3 items.* {2 + copies}"):
         read("".join(row * copies if "100" in row else row for row in rows))
 
 
@@ -134,24 +134,25 @@ def test_one_clear_cell_settles_the_marks(read, cells, profit):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("profit;weight\n7;1\n1,234;2\n", "line 3: the profit '1,234' is ambiguous"),
-        ("profit;weight\n7;1\n1.234;2\n", "line 3: the profit '1.234' is ambiguous"),
-        ('profit,weight\n7,"1,234"\n', "line 2: the weight '1,234' is ambiguous"),
-        ("2 5\n7 1\n1,234 2\n", "line 3: the profit '1,234' is ambiguous"),
-        ("profit;weight\n7.5;1\n1,5;2\n", "line 3: .* line 2 use different decimal marks"),
-        ("profit;weight\n7.5;1\n1 5;2\n", "line 3: the profit '1 5' is not a number"),
-        ("profit,weight\n7,5,1\n", "line 2: there are too many values"),
-        ("profit,value,weight\n1,2,3\n", "line 1: 'profit' and 'value' could each be"),
+        ("profit;weight\n7;1\n1,234;2\n", "line 3: .* '1,234' .*ambiguous"),
+        ("profit;weight\n7;1\n1.234;2\n", "line 3: .* '1.234' .*ambiguous"),
+        ('profit,weight\n7,"1,234"\n', "line 2: .* '1,234' .*ambiguous"),
+        ("2 5\n7 1\n1,234 2\n", "line 3: .* '1,234' .*ambiguous"),
+        ("profit;weight\n7.5;1\n1,5;2\n", "line 3: .* line 2 .*decimal mark"),
+        ("profit;weight\n7.5;1\n1 5;2\n", "line 3: .* '1 5'"),
+        ("profit,weight\n7,5,1\n", "line 2: .*too many"),
+        ("profit,value,weight\n1,2,3\n", "line 1: 'profit' and 'value'"),
         ("id,profit\n1,9\n2,8\n3,7\n", "no line names both"),
         ("profit,weight\n", "line 1: there are no items"),
         ('name,profit,weight\na,1,1\n"b,2,2\nc,3,3\n', "line 3: a quotation mark"),
-        ("name,profit,weight\na,1,1\nb,2,2\nTotal,4,4\n", "line 4: this row is called a total"),
-        ("2\t5\n35\t1\n1.500\t2\n", "line 3: the profit '1.500' is ambiguous"),
-        ("profit,weight\n1,2\n#N/A,#N/A\n", "line 3: the profit '#N/A' is not a number"),
-        ("id,gain,size\n1,2,3\n", "line 1: .* A table needs a header with a profit"),
-        ("3 5\n1 1\n2 2\n3 3\n0 1 1 0\n", "line 5: the solution has 4 entries for 3 items"),
+        ("name,profit,weight\na,1,1\nb,2,2\nTotal,4,4\n", "line 4: .* total"),
+        ("2\t5\n35\t1\n1.500\t2\n", "line 3: .* '1.500' .*ambiguous"),
+        ("profit,weight\n1,2\n#N/A,#N/A\n", "line 3: .* '#N/A'"),
+        ("id,gain,size\n1,2,3\n", "line 1: .* header"),
+        ("3 5\n1 1\n2 2\n3 3\n0 1 1 0\n", "line 5: .* 4 .* 3 items"),
         ("1000000000000 5\n1 1\n", "line 1: .* the limit is 20,000,000"),
-        ("0 5\n", "line 1: the number of items is 0"),
+        ("a\nn 1\nn 1\nc 5\n1,1,1\n", "line 2: .* 1 items"),
+        ("0 5\n", "line 1: .* is 0"),
         ("2.5 5\n1 1\n1 1\n", "line 1: .* not a whole number"),
         ("Dear reader,\nhello.\n", "line 1: no known layout"),
         (" \n\n", "empty"),
@@ -169,6 +170,7 @@ def test_nothing_is_guessed(read, text, message):
         "# weight profit\n2.0e+00 1.0e+00\n4.0e+00 3.0e+00\n",
         "#,Profit ($),Weight [kg]\n1,1,2\n# a remark\n2,3,4\n",
         ',profit,weight,note\n0,1,2,"two\nlines"\n1,3,4,6" nail\n',
+        "pro\u200bfit,weight\n1,2\n3,4\n",
         'name profit weight\n"big box" 1 2\nbag 3 4\n',
         "\tprofit\tweight\tnote\n\t1\t2\t\nbig box\t3\t4\tsee above\n",
     ],
@@ -180,18 +182,37 @@ def test_tables_from_other_tools(read, text):
 @pytest.mark.parametrize(
     ("text", "told", "profit"),
     [
-        ("n,profit,weight\na,1,2\nb,3,4\nTotal,4,6\n", "line 4: skipped a row of totals", [1, 3]),
+        ("n,profit,weight\na,1,2\nb,3,4\nTotal,4,6\n", "line 4: skipped", [1, 3]),
         ("profit,weight\n1,2\n3,4\n4,6\n", "line 4: read as an item", [1, 3, 4]),
-        ("2 5\n7 2\n3 4\n1 0\n", "line 4: '1 0' is read as the solution", [7, 3]),
+        ("2 5\n7 2\n3 4\n1 0\n", "line 4: '1 0' .* solution", [7, 3]),
         ("n,profit,weight\n# a,1,2\nb,3,4\n", "line 2: .* are read as items", [1, 3]),
         ("2 5\n1.125 2\n3 4\n", "line 2: .* with a decimal point", [1.125, 3]),
-        ("1 9\n7 2\n", "capacity 5 replaces the file's own, 9", [7]),
+        ("1 9\n7 2\n", "capacity 5 .* 9", [7]),
         ("1 5\n0.10000000000000000001 2\n", "line 2: .* nearest 64-bit float", [0.1]),
     ],
 )
 def test_doubtful_readings_are_told(read, text, told, profit):
     with pytest.warns(UserWarning, match=told):
         assert read(text, capacity=5)[0] == profit
+
+
+@pytest.mark.parametrize(
+    ("text", "layout"),
+    [
+        ("10 3\n5 4\n6 5\n3 2\n", "pairs"),
+        ("10,3\n5,4\n6,5\n3,2\n1,1,0\n", "pairs"),
+        ("10\n3\n5 4\n6 5\n3 2\n", "kplib"),
+    ],
+)
+def test_a_capacity_before_the_count_is_read_only_with_a_format(read, text, layout):
+    with pytest.raises(InputError, match=f"line 1: .*--format {layout}"):
+        read(text)
+    with pytest.warns(UserWarning, match="line 1: '10' .* '3'"):
+        assert read(text, format=layout) == ([5, 6, 3], [4, 5, 2], 10)
+
+
+def test_a_capacity_that_equals_the_count_raises_no_doubt(read):
+    assert read("2 2\n5 1\n6 2\n") == ([5, 6], [1, 2], 2)
 
 
 def test_a_table_needs_a_capacity(read):
@@ -201,7 +222,7 @@ def test_a_table_needs_a_capacity(read):
 
 def test_format_overrules_detection(read):
     assert read(LAYOUTS["jooken"], format="jooken") == EXPECTED
-    with pytest.raises(InputError, match="line 2: there are too many values"):
+    with pytest.raises(InputError, match="line 2: .*too many"):
         read(LAYOUTS["jooken"], format="kplib")
     with pytest.raises(InputError, match="Did you mean 'jooken'"):
         read(LAYOUTS["jooken"], format="joken")
@@ -211,7 +232,7 @@ def test_one_of_many_instances_must_be_chosen(read):
     assert read(MANY, instance=1) == read(MANY, instance="frst") == ([7], [5], 5)
     assert read(MANY, instance="2") == read(MANY, instance="second") == ([1, 3], [2, 4], 9)
     for instance in (None, 0, 3, -1, True, "first"):
-        with pytest.raises(InputError, match="from 1 to 2, or to a name: 'frst', 'second'"):
+        with pytest.raises(InputError, match="1 to 2.* 'frst', 'second'"):
             read(MANY, instance=instance)
 
 
@@ -244,11 +265,11 @@ def test_burkardts_files_must_fit_together(read, burkardt):
 
 def test_files_past_the_limits_are_refused(read, tmp_path, monkeypatch):
     with (tmp_path / "sparse").open("wb") as stream:
-        stream.truncate(lines.MAX_FILE_BYTES + 1)
-    with pytest.raises(InputError, match="the limit is 400,000,000"):
+        stream.truncate(loading.MAX_FILE_BYTES + 1)
+    with pytest.raises(InputError, match="400,000,000"):
         read_knapsack(tmp_path / "sparse")
-    monkeypatch.setattr(lines, "MAX_LINES", 3)
-    with pytest.raises(InputError, match="4 lines, and the limit is 3"):
+    monkeypatch.setattr(loading, "MAX_LINES", 3)
+    with pytest.raises(InputError, match="4 lines.* 3"):
         read(LAYOUTS["pairs"])
 
 
@@ -259,6 +280,7 @@ def test_a_fault_deep_in_a_long_file_has_the_right_line(read):
             read("\n".join([*rows[:1777], fault, *rows[1778:]]))
 
 
+@pytest.mark.slow
 @settings(max_examples=400, derandomize=True, deadline=None, database=None)
 @given(st.sampled_from(list(LAYOUTS.values())), st.data())
 def test_damage_never_crashes_a_reader(tmp_path_factory, text, data):

@@ -5,19 +5,21 @@ from functools import partial
 from os import PathLike
 
 from lcasim.files.lines import Lines
+from lcasim.files.loading import load_text, refusing_if_memory_runs_out
 from lcasim.graphs.graph import Graph
+from lcasim.graphs.readers import gml
 from lcasim.graphs.readers.adjacency_list import read_adjacency_list, read_multiline_list
 from lcasim.graphs.readers.adjacency_matrix import read_adjacency_matrix
 from lcasim.graphs.readers.counted import read_counted
-from lcasim.graphs.readers.detection import detect_layout
+from lcasim.graphs.readers.detection import detect_layout, marked_layout_of_text
 from lcasim.graphs.readers.dimacs import read_dimacs
 from lcasim.graphs.readers.edge_list import read_edge_list
-from lcasim.graphs.readers.gml import read_gml
 from lcasim.graphs.readers.graphml import read_xml
 from lcasim.graphs.readers.konect import read_konect
 from lcasim.graphs.readers.listing import MAX_VERTICES, EdgeListing
 from lcasim.graphs.readers.matrix_market import read_matrix_market
 from lcasim.graphs.readers.metis import read_metis
+from lcasim.graphs.readers.names import warn_of_lookalikes
 from lcasim.graphs.readers.pajek import read_pajek
 from lcasim.model.errors import InputError, did_you_mean
 
@@ -37,7 +39,7 @@ READERS: dict[str, Callable[[Lines], EdgeListing]] = {
     "pace": read_dimacs,
     "metis": read_metis,
     "pajek": read_pajek,
-    "gml": read_gml,
+    "gml": gml.read_gml,
     "graphml": read_xml,
     "gexf": read_xml,
 }
@@ -67,9 +69,18 @@ def read_graph(path: str | PathLike[str], *, format: str | None = None) -> Graph
     """
     if format is not None and format not in READERS:
         raise InputError(f"{format!r} is not a graph format. {did_you_mean(format, READERS)}")
-    lines = Lines.read(path)
-    layout = format or detect_layout(lines)
-    return read_listing(lines, layout).graph
+    with refusing_if_memory_runs_out(path):
+        lines = read_lines(path, format)
+        layout = format or detect_layout(lines)
+        return read_listing(lines, layout).graph
+
+
+def read_lines(path: str | PathLike[str], format: str | None) -> Lines:
+    """The lines of a file that may be GML, which is held to its lower limit before it is split."""
+    text = load_text(path)
+    if len(text) > gml.MAX_CHARACTERS and (format or marked_layout_of_text(path, text)) == "gml":
+        gml.require_within_limit(path, len(text) - text.count("\n"))
+    return Lines.of_text(path, text)
 
 
 def read_listing(lines: Lines, layout: str) -> EdgeListing:
@@ -79,4 +90,5 @@ def read_listing(lines: Lines, layout: str) -> EdgeListing:
     if n > MAX_VERTICES:
         raise InputError(f"{lines.path}: it has {n:,} vertices, and the limit is {MAX_VERTICES:,}")
     listing.warn_of_what_is_dropped(lines.path)
+    warn_of_lookalikes(listing.labels, lines.path)
     return listing

@@ -4,18 +4,25 @@ The vertex that begins a list is called its *owner*.
 """
 
 import re
-from collections.abc import Sequence
 
 import numpy as np
 
-from lcasim.files.cells import SPACE, CellColumn, split
-from lcasim.files.lines import Lines
+from lcasim.files.cells import SPACE, CellColumn
+from lcasim.files.lines import Lines, is_prose
 from lcasim.files.messages import quoted
 from lcasim.files.numbers import parse_count
+from lcasim.graphs.readers.list_cells import (
+    delimiter_between_spaced_names,
+    has_colons,
+    list_separator,
+    split_lists,
+    warn_of_split_names,
+    without_colons,
+)
 from lcasim.graphs.readers.listing import EdgeListing
 from lcasim.graphs.readers.names import number_vertices
 from lcasim.graphs.readers.preview import FilePreview, LayoutFit
-from lcasim.graphs.readers.separators import DELIMITERS, EDGE_DATA, with_networkx_cells_joined
+from lcasim.graphs.readers.separators import EDGE_DATA, with_networkx_cells_joined
 from lcasim.model.errors import InputError
 
 #: NetworkX begins a list with three comment lines, and the second of them gives the time.
@@ -23,21 +30,22 @@ NETWORKX_TIMESTAMP = re.compile(r'"?#[\s,;"]*GMT[\s,;"]+\w{3}[\s,;"]+\w{3}', re.
 _NETWORKX_COMMENT_LINES = 3
 _ENDS_IN_EDGE_DATA = re.compile(r"[\s,;]\{('.*)?\}$")
 _ENDS_IN_DEGREE_ZERO = re.compile(r"\S[\s,;]0$")
-#: The start of a list such as "0: 1, 2" or "0: [1, 2]".
-_OWNER_AND_COLON = re.compile(r"\s*+\w++\s*+:(\s|$)")
-_PUNCTUATION_OF_LIST = re.compile(r"[:,\[\]]")
 _NOT_A_PLAIN_ID = re.compile(r"[^0-9\n]|\n0[0-9]")
 
 
 def read_adjacency_list(lines: Lines) -> EdgeListing:
-    rows, lists = _rows_and_cells(lines)
+    rows, separator = _rows_and_separator(lines)
+    if separator == SPACE:
+        warn_of_split_names(rows)
+    lists = split_lists(rows.texts, separator)
     places = rows.places_of_cells([len(cells) for cells in lists])
     return _listing(lines, rows, lists, places)
 
 
 def read_multiline_list(lines: Lines) -> EdgeListing:
     """NetworkX's other list: a line "vertex k", then k lines that each begin with a neighbour."""
-    rows, cells = _rows_and_cells(lines)
+    rows, separator = _rows_and_separator(lines)
+    cells = split_lists(rows.texts, separator)
     lists = []
     row = 0
     while row < len(rows):
@@ -51,8 +59,8 @@ def read_multiline_list(lines: Lines) -> EdgeListing:
     return _listing(lines, rows, lists, places=rows)
 
 
-def _rows_and_cells(lines: Lines) -> tuple[Lines, list[list[str]]]:
-    """The lines that hold vertices, and the cells of each."""
+def _rows_and_separator(lines: Lines) -> tuple[Lines, str]:
+    """The lines that hold vertices, and what separates those."""
     timestamp_row = lines.find(NETWORKX_TIMESTAMP)
     if timestamp_row is None:
         rows = _rows_of_unmarked_list(lines)
@@ -61,37 +69,19 @@ def _rows_and_cells(lines: Lines) -> tuple[Lines, list[list[str]]]:
         rows = with_networkx_cells_joined(lines[timestamp_row + 2 :])
     if not rows:
         raise InputError(f"{lines.path}: no line holds a vertex")
-    separator = _separator(rows.head.texts)
-    return rows, _split_lists(rows.texts, separator)
+    return rows, list_separator(rows.head.texts)
 
 
 def _rows_of_unmarked_list(lines: Lines) -> Lines:
     rows = lines.without_comments()
-    if rows and _OWNER_AND_COLON.match(rows.texts[-1]):
-        rows = rows.map(lambda text: _PUNCTUATION_OF_LIST.sub(" ", text))
+    if has_colons(rows):
+        rows = without_colons(rows)
     rows = with_networkx_cells_joined(rows)
-    # If most of the lines are prose, they are lists of names and not a title.
-    title_length = rows.title_length()
-    if 2 * title_length <= len(rows.head):
-        return rows[title_length:]
-    return rows
-
-
-def _split_lists(texts: Sequence[str], separator: str) -> list[list[str]]:
-    """A line with no cells gets an empty owner, which is then refused as missing."""
-    return [split(text, separator) or [""] for text in texts]
-
-
-def _separator(texts: Sequence[str]) -> str:
-    """With the right separator, the neighbours are vertices that own lists themselves."""
-
-    def evidence_for(separator: str) -> tuple[int, int]:
-        lists = _split_lists(texts, separator)
-        known = {EDGE_DATA} | {cells[0] for cells in lists}
-        neighbours = [cell for cells in lists for cell in cells[1:]]
-        return sum(cell in known for cell in neighbours), len(neighbours)
-
-    return max((*DELIMITERS, SPACE), key=evidence_for)
+    # If most of the lines are prose, they are lists of names, and none is taken for a title.
+    prose_count = sum(map(is_prose, rows.head.texts))
+    if 2 * prose_count > len(rows.head):
+        return rows
+    return rows[rows.title_length() :]
 
 
 def _listing(lines: Lines, rows: Lines, lists: list[list[str]], places: Lines) -> EdgeListing:
@@ -123,8 +113,8 @@ def _listing(lines: Lines, rows: Lines, lists: list[list[str]], places: Lines) -
 
 def networkx_layout(lines: Lines) -> str:
     """Which of NetworkX's two lists stands under its comments."""
-    texts = lines.head.texts[_NETWORKX_COMMENT_LINES:]
-    has_edge_data = any(map(_ENDS_IN_EDGE_DATA.search, texts))
+    texts = [text.rstrip() for text in lines.head.texts[_NETWORKX_COMMENT_LINES:]]
+    has_edge_data = any(text.endswith("}") and _ENDS_IN_EDGE_DATA.search(text) for text in texts)
     # A multiline list with no edges has no edge data either, but gives every degree as 0.
     has_only_degrees = all(map(_ENDS_IN_DEGREE_ZERO.search, texts))
     return "multiline-list" if has_edge_data or has_only_degrees else "adjacency-list"
@@ -132,34 +122,61 @@ def networkx_layout(lines: Lines) -> str:
 
 def fit(lines: Lines, preview: FilePreview) -> LayoutFit:
     """How well a file without NetworkX's comments fits an adjacency list."""
-    if not preview.body or preview.has_header:
+    if not preview.body:
         return LayoutFit.NONE
-    widths = [len(cells) for cells in preview.body]
-    has_colons = bool(_OWNER_AND_COLON.match(preview.rows.texts[-1]))
-    if not has_colons:
-        # Lists of one neighbour each give the same graph as an edge list.
-        if set(widths) == {2} or not _have_no_repeats(preview.body):
-            return LayoutFit.NONE
-        if len(set(widths)) == 1:
-            return _fit_of_equal_rows(preview)
-    return _fit_of_whole_file(lines, preview, has_colons)
+    if preview.has_named_vertices and not has_colons(preview.rows):
+        fit_of_names = _fit_of_names(lines, preview)
+        if fit_of_names is not LayoutFit.NONE:
+            return fit_of_names
+    return _fit_of_preview(lines, preview)
 
 
-def _fit_of_whole_file(lines: Lines, preview: FilePreview, has_colons: bool) -> LayoutFit:
+def _fit_of_names(lines: Lines, preview: FilePreview) -> LayoutFit:
+    """The preview expects rows of one width, so it can go wrong on lists of names in two ways."""
+    # It misses the delimiter between names that hold spaces, if a list of one name has none.
+    delimiter = delimiter_between_spaced_names(preview.rows.head.texts)
+    if delimiter is not None and preview.separator == SPACE:
+        return _fit_of_preview(lines, preview.with_only_data(delimiter))
+    # And it takes the first lists for a title or a header, if the later ones are shorter.
+    if preview.start > 0:
+        whole = preview.with_only_data(preview.separator)
+        owners = {cells[0] for cells in whole.body if cells}
+        if all(map(owners.issuperset, whole.body)):
+            return _fit_of_preview(lines, whole)
+    return LayoutFit.NONE
+
+
+def _fit_of_preview(lines: Lines, preview: FilePreview) -> LayoutFit:
+    if preview.has_header:
+        return LayoutFit.NONE
+    if has_colons(preview.rows):
+        return _fit_of_whole_file(lines, preview)
+    widths = {len(cells) for cells in preview.body}
+    # Lists of one neighbour each give the same graph as an edge list.
+    if widths == {2} or not _have_no_repeats(preview.body):
+        return LayoutFit.NONE
+    if len(widths) == 1:
+        return _fit_of_equal_rows(preview)
+    return _fit_of_whole_file(lines, preview)
+
+
+def _fit_of_whole_file(lines: Lines, preview: FilePreview) -> LayoutFit:
     """The fit is clear if the lists account for every vertex, and are no damaged edge list."""
     widths = [len(cells) for cells in preview.body]
-    _, lists = _rows_and_cells(lines)
+    rows, separator = _rows_and_separator(lines)
+    lists = split_lists(rows.texts, separator)
     if not _have_no_repeats(lists):
         return LayoutFit.NONE
     owners = {cells[0] for cells in lists}
     vertices = {cell for cells in lists for cell in cells}
     # An edge list with weights has rows of three cells at most.
-    has_long_rows = has_colons or max(widths) > 3
+    is_punctuated = has_colons(preview.rows)
+    has_long_rows = is_punctuated or max(widths) > 3
     is_complete = owners == vertices or (has_long_rows and _are_consecutive(vertices))
     # One odd row may be damage to an edge list, and a lone first number may count its vertices.
     odd_row_count = sum(width != preview.width for width in widths)
     may_be_an_edge_list = odd_row_count <= 1 or lists[0] == [str(len(owners) - 1)]
-    if is_complete and (has_colons or not may_be_an_edge_list):
+    if is_complete and (is_punctuated or not may_be_an_edge_list):
         return LayoutFit.CLEAR
     return LayoutFit.POSSIBLE
 

@@ -111,6 +111,9 @@ def _column_names(preview: FilePreview, row: int, n: int, row_names: list[str]) 
             raise preview.rows.error(row, f"this is neither a row of the matrix nor its size, {n}")
         return []
     names = cells[-n:]
+    if names[0] == "" and not row_names:
+        # An empty corner stands above the names of the rows, which were just read as entries.
+        raise preview.rows.error(row, f"the matrix is {n:,} by {n - 1:,}, and a graph's is square")
     if row_names and _lower_case(names) != _lower_case(row_names):
         raise preview.rows.error(row, "the columns do not have the rows' names, in their order")
     return names if len(set(names)) == n else []

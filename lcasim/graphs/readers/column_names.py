@@ -2,6 +2,8 @@
 
 import re
 
+from lcasim.files.lookalikes import appearance
+
 #: What may follow a word such as "source": "_node", " id" or "NodeId".
 _SUFFIX = r"[ _.]?(n|node|vertex)?[ _.]?(id)?"
 #: What may come before the 1 and the 2, or the a and the b: "id_", "author" or "v".
@@ -34,19 +36,21 @@ _NAME_OF_OTHER_DATA = re.compile(
 
 def columns_named_as_ends(names: list[str]) -> list[int]:
     """The two columns that a header such as "Weight,Source,Target" calls the ends, or none."""
+    # Only distinct names are matched, since a row of a matrix may have very many equal cells.
+    spellings = {name: appearance(name).lower() for name in dict.fromkeys(names)}
     for first_pattern, second_pattern in _NAMES_OF_ENDS:
-        first = _first_match(names, first_pattern)
-        second = _first_match(names, second_pattern)
+        first = _first_match(spellings, first_pattern)
+        second = _first_match(spellings, second_pattern)
         if first is not None and second is not None:
-            return [first, second]
+            return [names.index(first), names.index(second)]
     return []
 
 
-def _first_match(names: list[str], pattern: str) -> int | None:
+def _first_match(spellings: dict[str, str], pattern: str) -> str | None:
     matches = re.compile(pattern).fullmatch
-    for position, name in enumerate(names):
-        if matches(name.lower()):
-            return position
+    for name, spelling in spellings.items():
+        if matches(spelling):
+            return name
     return None
 
 

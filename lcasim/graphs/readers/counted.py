@@ -1,5 +1,6 @@
-"""An edge list that begins with its numbers of vertices and edges: "n m", or a matrix's "n n m".
+"""An edge list that begins with its numbers of vertices and edges.
 
+They stand on one line, as "n m" or a matrix's "n n m", or on two lines, as in some textbooks.
 The vertices are numbered from 0 if any edge has the vertex 0, and otherwise from 1.
 """
 
@@ -17,14 +18,18 @@ from lcasim.graphs.readers.preview import FilePreview
 
 #: With this many edges or fewer, the ids are too few to show that a list was cut short.
 _TOO_FEW_EDGES = 10
+_PADDING = ' \t\xa0,;"'
 
 
 def read_counted(lines: Lines) -> EdgeListing:
     rows = lines.without_comments()
     rows = rows.skip_title(rows.title_length())
-    preview = FilePreview.of(rows[1:])
+    counts = counts_on_two_lines(rows)
+    header_length = 2 if counts else 1
+    preview = FilePreview.of(rows[header_length:])
     edges = read_edge_columns(lines, preview)
-    counts = split(rows.texts[0], preview.separator)
+    if not counts:
+        counts = split(rows.head.texts[0], preview.separator) or [""]
     n = parse_vertex_count(counts[0], rows)
     has_vertex_zero = any((parse_whole(column) == 0).any() for column in (edges.u, edges.v))
     first_id = 0 if has_vertex_zero else 1
@@ -33,11 +38,39 @@ def read_counted(lines: Lines) -> EdgeListing:
         u=parse_vertices(edges.u, n, first_id),
         v=parse_vertices(edges.v, n, first_id),
         extras=edges.extras,
-        comment_count=edges.comment_count - 1,  # The line of counts is no comment.
+        comment_count=edges.comment_count - header_length,  # The counts are no comments.
     )
-    stated = parse_edge_count(counts[-1], rows)
-    listing.require_edge_count(stated, rows, allow_both_directions=False)
+    line_of_m = rows.only(header_length - 1)
+    stated = parse_edge_count(counts[-1], line_of_m)
+    listing.require_edge_count(stated, line_of_m, allow_both_directions=False)
     return listing
+
+
+def counts_on_two_lines(rows: Lines) -> list[str]:
+    """The first two rows, if each of them is one whole number, or else nothing."""
+    cells = [text.strip(_PADDING) for text in rows.head.texts[:2]]
+    return cells if len(cells) == 2 and all(map(is_plain_integer, cells)) else []
+
+
+def ids_under_two_counts(rows: Lines) -> list[int]:
+    """If the rows are n, m and then edges among n vertices, the ends of those in the head."""
+    counts = counts_on_two_lines(rows)
+    if not counts:
+        return []
+    preview = FilePreview.of(rows[2:])
+    if preview.start > 0 or any(len(cells) < 2 for cells in preview.cells):
+        return []
+    return _ids_of_edges(preview.cells, n=int(counts[0]))
+
+
+def has_counts_on_two_lines(rows: Lines) -> bool:
+    """Whether the rows are n, then m, and then m edges among n vertices."""
+    rows = rows[rows.title_length() :]
+    ids = ids_under_two_counts(rows)
+    if not ids:
+        return False
+    m = int(counts_on_two_lines(rows)[1])
+    return _is_edge_count(m, len(rows) - 2, ids)
 
 
 def first_line_may_be_counts(preview: FilePreview) -> bool:

@@ -6,6 +6,7 @@ are told apart by their shape. Where two readings fit, the user is asked which i
 
 import re
 from collections.abc import Callable
+from os import PathLike
 
 from lcasim.files.lines import HEAD_LINES, Lines
 from lcasim.files.messages import quoted, warn, with_format
@@ -29,6 +30,9 @@ from lcasim.model.errors import InputError
 
 #: A mark that belongs at the very top counts within this many lines, in case of a short title.
 _TOP_LINES = 5
+#: Every mark that counts lies within this many characters of the first that is not blank.
+_START_OF_TEXT = 1_000_000
+_WHITE_SPACE = re.compile(r"[ \t\n]*")
 #: Layouts that lcasim does not read, and that could pass for an edge list between odd names.
 #: Each has its name, its mark, and the number of lines within which the mark counts.
 _UNSUPPORTED_LAYOUTS = [
@@ -76,6 +80,17 @@ def marked_layout(lines: Lines) -> str | None:
     return None
 
 
+def marked_layout_of_text(path: str | PathLike[str], text: str) -> str | None:
+    """The same for a large text that is not yet split into lines, from its start alone."""
+    blank_start = _WHITE_SPACE.match(text)
+    assert blank_start  # The pattern also matches no characters.
+    start = text[blank_start.end() : blank_start.end() + _START_OF_TEXT]
+    try:
+        return marked_layout(Lines.of_text(path, start))
+    except InputError:
+        return None  # The whole file gets the same message, with the right line in it.
+
+
 def layout_by_shape(lines: Lines, preview: FilePreview) -> str:
     """The layout of an unmarked file. It is an edge list ("snap") unless something else fits."""
     matrix_fit = adjacency_matrix.fit(lines, preview)
@@ -85,6 +100,8 @@ def layout_by_shape(lines: Lines, preview: FilePreview) -> str:
         return "snap"
     if metis.is_valid(lines):
         return "metis"
+    if counted.has_counts_on_two_lines(preview.rows):
+        return "counted"
     if counted.first_line_may_be_counts(preview):
         readings = "may be an edge, or count the vertices and edges"
         raise preview.data_rows.question(0, readings, "snap", "counted")
@@ -130,7 +147,10 @@ def _ask_about_other_readings(
         reading_by_format["indexed"] = "a row number and then an edge"
     if len(reading_by_format) > 1:
         readings = ", or ".join(reading_by_format.values())
-        raise preview.data_rows.question(0, readings, *reading_by_format)
+        # A list of names has no title, so the question is about its very first line.
+        is_list_of_names = list_fit is LayoutFit.POSSIBLE and preview.has_named_vertices
+        rows = preview.rows if is_list_of_names else preview.data_rows
+        raise rows.question(0, readings, *reading_by_format)
 
 
 def _may_have_an_index(preview: FilePreview) -> bool:

@@ -94,7 +94,7 @@ def read_dimacs(lines: Lines) -> EdgeListing:
 
 
 def _parse_problem_line(header: Lines) -> _ProblemLine:
-    text = header.texts[0].lower()
+    text = header.head.texts[0].lower()
     words = _WORD.findall(text)
     if len(words) < 4 or "," in words[0]:
         words = split(text, ",")
@@ -116,7 +116,7 @@ def _read_edges(rows: Lines, is_pace: bool) -> tuple[CellColumn, CellColumn, boo
     if not is_pace:
         required.insert(0, "descriptor")
     separator = separator_of_numbers(rows)
-    first_width = len(split(rows.texts[0], separator)) if rows else 0
+    first_width = len(split(rows.head.texts[0], separator)) if rows else 0
     optional_count = max(0, first_width - len(required))
     names = required + ["weight", "capacity", "cost"][:optional_count]
     wanted = {name: position for position, name in enumerate(required)}

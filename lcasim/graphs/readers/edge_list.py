@@ -110,11 +110,7 @@ def read_edge_columns(
     wanted = {"first vertex": first, "second vertex": second}
     u, v = read_columns(rows, preview.separator, names, wanted)
 
-    other_columns = [
-        position
-        for position in range(preview.width)
-        if position not in (first, second) and any(preview.column(position))
-    ]
+    other_columns = set(preview.filled_columns) - {first, second}
     extras = []
     if other_columns:
         extras.append(f"{len(other_columns)} more column(s), such as weights")
@@ -139,9 +135,10 @@ def _ask_about_names_like_comments(lines: Lines, preview: FilePreview) -> None:
 
 def _refuse_repeated_header(preview: FilePreview, edges: EdgeColumns) -> None:
     """Files that were joined end to end repeat their header, which would become an edge."""
-    if not preview.has_header:
+    first_column = preview.vertex_columns[0]
+    if first_column >= len(preview.column_names):
         return
-    first_name = preview.column_names[preview.vertex_columns[0]]
+    first_name = preview.column_names[first_column]
     row = edges.u.find(re.compile(f"\n{re.escape(first_name)}\n"))
     if row is not None and edges.v.cell(row) in preview.column_names:
         raise edges.u.lines.error(row, "the header is repeated here. Remove it")

@@ -2,27 +2,28 @@
 
 import re
 from itertools import islice
+from os import PathLike
 from typing import Any
 
 import numpy as np
 
-from lcasim.files.lines import Lines, is_comment
+from lcasim.files.lines import Lines, clipped, is_comment
 from lcasim.graphs.readers.listing import EdgeListing
 from lcasim.graphs.readers.names import labels_of
 from lcasim.model.errors import InputError
 
 #: NetworkX's parser is slow, and holds a dictionary for every edge.
-MAX_GML_CHARACTERS = 50_000_000
+MAX_CHARACTERS = 50_000_000
 #: "graph [" is looked for in this many lines, apart from comments.
 _LINES_SEARCHED = 2000
 _LONGEST_MESSAGE = 200
 
 _SPACES_AND_COMMENTS = r"(?:\s++|#.*)*+"
-#: "graph [" before a key or a "]". Strings and comments are matched only to be passed over.
+#: "graph [" before a key, "]" or the end. Strings and comments are matched only to be passed over.
 _OPENING_OR_TEXT = re.compile(
     r'"[^"\n]*"|#.*|'
     rf"(?P<opening>\bgraph{_SPACES_AND_COMMENTS}\[)"
-    rf'(?={_SPACES_AND_COMMENTS}(?:\]|\w++[\s\["#-]))'
+    rf'(?={_SPACES_AND_COMMENTS}(?:\]|\Z|\w++[\s\["#-]))'
 )
 #: These keys may stand above "graph [", and are no title.
 _PREAMBLE = re.compile(r"\s*(Creator|Version)\b")
@@ -36,8 +37,18 @@ def _find_opening(text: str) -> re.Match[str] | None:
 
 
 def matches(lines: Lines) -> bool:
-    texts = (text for text in lines.texts if not is_comment(text))
-    return bool(_find_opening("\n".join(islice(texts, _LINES_SEARCHED))))
+    texts = (text for text in map(clipped, lines.texts) if not is_comment(text))
+    top = "\n".join(islice(texts, _LINES_SEARCHED))
+    # The first test is far quicker, and rules out most files.
+    return "graph" in top and bool(_find_opening(top))
+
+
+def require_within_limit(path: str | PathLike[str], character_count: int) -> None:
+    if character_count > MAX_CHARACTERS:
+        raise InputError(
+            f"{path}: it has {character_count:,} characters, and the limit for GML is "
+            f"{MAX_CHARACTERS:,}. Save the graph as an edge list"
+        )
 
 
 def read_gml(lines: Lines) -> EdgeListing:
@@ -86,15 +97,10 @@ def _parse(lines: Lines) -> Any:
 
 def _text_for_networkx(lines: Lines) -> str:
     """The text from "graph [" on. Every line keeps its number, for NetworkX's messages."""
-    size = sum(map(len, lines.texts))
-    if size > MAX_GML_CHARACTERS:
-        raise InputError(
-            f"{lines.path}: it has {size:,} characters, and the limit for GML is "
-            f"{MAX_GML_CHARACTERS:,}. Save the graph as an edge list"
-        )
+    require_within_limit(lines.path, sum(map(len, lines.texts)))
     every_line = [""] * int(lines.numbers[-1])
     for number, line in zip(lines.numbers.tolist(), lines.texts, strict=True):
-        every_line[number - 1] = line
+        every_line[number - 1] = line.lstrip()
     text = "\n".join(every_line)
 
     opening = _find_opening(text)

@@ -1,9 +1,19 @@
-"""KONECT's files: "% sym", "% asym" or "% bip", then perhaps "% m n1 n2", and then the edges."""
+"""KONECT's files: "% sym", "% asym" or "% bip", then perhaps "% m n1 n2", and then the edges.
+
+The second word of the first line says what a third column means. With "dynamic", each line is an
+event: +1 adds its edge and -1 removes it, at the time in a fourth column if there is one.
+"""
 
 import re
+from dataclasses import replace
+from typing import Any
 
-from lcasim.files.cells import CellColumn
+import numpy as np
+from numpy.typing import NDArray
+
+from lcasim.files.cells import CellColumn, read_columns
 from lcasim.files.lines import Lines
+from lcasim.files.numbers import parse_numbers
 from lcasim.graphs.readers.edge_list import EdgeColumns, read_edge_columns
 from lcasim.graphs.readers.listing import (
     COMMENT_OF_THREE_COUNTS,
@@ -19,6 +29,7 @@ from lcasim.model.errors import InputError
 BANNER = re.compile(
     r'[\s"]*%[\s,;"]*(?P<kind>sym|asym|bip)([\s,;"]+(?P<weights>[a-z_-]+))?[\s,;"]*$', re.IGNORECASE
 )
+_NOT_A_CHANGE = re.compile(r"\n(?![-+−]?1([.,]0*)?\n)")
 
 
 def read_konect(lines: Lines) -> EdgeListing:
@@ -27,7 +38,8 @@ def read_konect(lines: Lines) -> EdgeListing:
         raise InputError(f"{lines.path}: no line is '% sym', '% asym' or '% bip', as in KONECT")
     banner = BANNER.match(lines.texts[banner_row].lower())
     assert banner
-    edges = read_edge_columns(lines, FilePreview.of(lines.without_comments()))
+    preview = FilePreview.of(lines.without_comments())
+    edges = read_edge_columns(lines, preview)
 
     size_line = lines.only(banner_row + 1)
     counts = COMMENT_OF_THREE_COUNTS.match(size_line.texts[0]) if size_line else None
@@ -41,7 +53,44 @@ def read_konect(lines: Lines) -> EdgeListing:
     if counts:
         stated = parse_edge_count(counts[1], size_line)
         listing.require_edge_count(stated, size_line, allow_both_directions=False)
+    if banner["weights"] == "dynamic" and preview.width > 2:
+        listing = _after_all_events(listing, preview, is_directed=banner["kind"] == "asym")
+    if banner["kind"] == "asym":
+        listing = replace(listing, extras=[*listing.extras, "the directions of the edges"])
     return listing
+
+
+def _after_all_events(listing: EdgeListing, preview: FilePreview, is_directed: bool) -> EdgeListing:
+    """The edges whose last event adds them. A vertex stays when its last edge is removed."""
+    is_addition, times = _read_events(preview)
+    u = listing.u
+    v = listing.v
+    # In a directed graph, removing the arc from u to v leaves the arc from v to u.
+    if not is_directed:
+        u, v = np.minimum(u, v), np.maximum(u, v)
+    edge_of_event = u * len(listing.labels) + v
+    # The sort is stable, so that events at the same time keep the order of the file.
+    order = np.lexsort((times, edge_of_event))
+    is_last_of_its_edge = np.append(np.diff(edge_of_event[order]) != 0, True)
+    last_events = order[is_last_of_its_edge]
+    kept = last_events[is_addition[last_events]]
+    removed_count = len(last_events) - len(kept)
+    history = f"the history of changes, with {removed_count:,} edge(s) that end up removed"
+    return replace(listing, u=listing.u[kept], v=listing.v[kept], extras=[history])
+
+
+def _read_events(preview: FilePreview) -> tuple[NDArray[np.bool_], NDArray[Any]]:
+    """Whether each line adds its edge, and its time."""
+    names = [f"column {position + 1}" for position in range(preview.width)]
+    wanted = {"change": 2, "time": 3} if preview.width > 3 else {"change": 2}
+    changes, *times = read_columns(preview.data_rows, preview.separator, names, wanted)
+    row = changes.find(_NOT_A_CHANGE)
+    if row is not None:
+        raise changes.error(row, "is neither +1, which adds an edge, nor -1, which removes it")
+    is_addition = np.array([not cell.startswith(("-", "−")) for cell in changes.iterate_cells()])
+    if not times:
+        return is_addition, np.arange(len(is_addition))
+    return is_addition, parse_numbers(times, preview.separator)[0]
 
 
 def _bipartite_listing(edges: EdgeColumns, left_size: int, right_size: int) -> EdgeListing:

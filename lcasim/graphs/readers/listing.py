@@ -17,8 +17,8 @@ from lcasim.files.numbers import parse_count, parse_size, parse_whole
 from lcasim.graphs.graph import Graph
 
 MAX_VERTICES = 20_000_000
-#: No array is sized by a stated number of edges, so the size of the file is the real limit.
-_MAX_STATED_EDGES = 10**18
+#: The limit for a count that sizes no array, such as the stated number of edges.
+MAX_STATED_COUNT = 10**18
 #: A comment such as "% 78 34 34", in which KONECT and Network Repository give a graph's size.
 COMMENT_OF_THREE_COUNTS = re.compile(r'[\s"]*%+[\s,;"]*(\d+)[\s,;"]+(\d+)[\s,;"]+(\d+)[\s,;"]*$')
 
@@ -84,7 +84,7 @@ def parse_vertex_count(cell: str, header: Lines) -> int:
 
 
 def parse_edge_count(cell: str, header: Lines) -> int:
-    return parse_count("number of edges", cell, header, _MAX_STATED_EDGES)
+    return parse_count("number of edges", cell, header, MAX_STATED_COUNT)
 
 
 def parse_vertices(column: CellColumn, n: int, first_id: int = 1) -> NDArray[np.int64]:

@@ -1,18 +1,19 @@
 """Number the vertices of a file that does not declare them. Their ids are numbers, or names."""
 
 import re
-from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from itertools import chain, count
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from lcasim.files.cells import CellColumn
-from lcasim.files.messages import with_format
+from lcasim.files.lookalikes import appearance, find_lookalikes
+from lcasim.files.messages import warn, with_format
 from lcasim.files.numbers import parse_whole
+from lcasim.graphs.readers.first_appearance import number_by_first_appearance
 from lcasim.graphs.readers.listing import VertexLabels
 from lcasim.model.errors import InputError
 
@@ -28,6 +29,9 @@ _ID_WITH_LEADING_ZERO = re.compile(r"\n0[0-9]")
 _MISSING_VALUE = re.compile(
     r"\n(-|NaN|nan|NAN|N/?A|n/a|<NA>|NULL|null|None|#N/A|#NV|#[A-Z/0]+[!?])\n"
 )
+#: A warning shows this many sets of names that look the same, and this much of each name.
+_LOOKALIKES_SHOWN = 3
+_CHARACTERS_SHOWN = 80
 
 
 class VertexNumbering(NamedTuple):
@@ -51,7 +55,8 @@ def number_vertices(columns: Sequence[CellColumn], *, as_names: bool = False) ->
             return _in_increasing_order(columns)
         except InputError:
             _require_names(columns)
-    return _in_order_of_appearance(columns)
+    names, positions = number_by_first_appearance(columns)
+    return VertexNumbering(labels_of(names), positions)
 
 
 def labels_of(names: Iterable[str]) -> list[Any]:
@@ -66,13 +71,6 @@ def _in_increasing_order(columns: Sequence[CellColumn]) -> VertexNumbering:
     ids = np.concatenate([parse_whole(column) for column in columns])
     labels, positions = np.unique(ids, return_inverse=True)
     return VertexNumbering(labels, np.split(positions, len(columns)))
-
-
-def _in_order_of_appearance(columns: Sequence[CellColumn]) -> VertexNumbering:
-    position_of: dict[str, int] = defaultdict(count().__next__)
-    cells = chain.from_iterable(zip(*(column.cells() for column in columns), strict=True))
-    positions = np.fromiter(map(position_of.__getitem__, cells), np.int64)
-    return VertexNumbering(labels_of(position_of), list(positions.reshape(-1, len(columns)).T))
 
 
 def _require_names(columns: Sequence[CellColumn]) -> None:
@@ -97,7 +95,7 @@ def require_one_spelling(columns: Sequence[CellColumn], vertex_count: int) -> No
         row = column.find(_ID_WITH_LEADING_ZERO)
         if row is None:
             continue
-        spellings = {cell for any_column in columns for cell in any_column.cells()}
+        spellings = {cell for any_column in columns for cell in any_column.iterate_cells()}
         if len(spellings) > vertex_count:
             raise column.error(
                 row,
@@ -105,3 +103,22 @@ def require_one_spelling(columns: Sequence[CellColumn], vertex_count: int) -> No
                 f"or read the ids as names {with_format('named')}",
             )
         return
+
+
+def warn_of_lookalikes(labels: VertexLabels, path: Path) -> None:
+    """Names that only look the same stay separate vertices, which the user may not intend."""
+    if not isinstance(labels, list):
+        return  # A range or an array holds only numbers.
+    groups = find_lookalikes([label for label in labels if isinstance(label, str)])
+    if not groups:
+        return
+    shown = []
+    for group in groups[:_LOOKALIKES_SHOWN]:
+        first, second = (name[:_CHARACTERS_SHOWN] for name in group[:2])
+        shown.append(f"{appearance(first)!r} is written {first!a} and {second!a}")
+    if len(groups) > _LOOKALIKES_SHOWN:
+        shown.append(f"and {len(groups) - _LOOKALIKES_SHOWN:,} more")
+    warn(
+        f"{path}: some names look the same, but differ in their Unicode form, spaces or invisible "
+        f"characters, and so are separate vertices: {'; '.join(shown)}."
+    )

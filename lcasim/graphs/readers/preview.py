@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from enum import Enum, auto
 from functools import cached_property
+from itertools import compress
 from typing import Self
 
 from lcasim.files.cells import split
@@ -42,6 +43,12 @@ class FilePreview:
         cells = [split(text, separator) for text in head.texts]
         start, header_row = find_data_start(head, cells, separator, first_row_is)
         return cls(rows, separator, cells, start, header_row)
+
+    def with_only_data(self, separator: str) -> Self:
+        """The same file, if it has this separator and neither a title nor a header."""
+        head = with_networkx_cells_joined(self.rows.head)
+        cells = [split(text, separator) for text in head.texts]
+        return type(self)(self.rows, separator, cells, start=0, header_row=None)
 
     @property
     def has_header(self) -> bool:
@@ -83,11 +90,19 @@ class FilePreview:
         return max(2, usual_width(self.body))
 
     @cached_property
+    def filled_columns(self) -> list[int]:
+        """The columns within the width that are not empty in every row."""
+        filled: set[int] = set()
+        for cells in self.body:
+            filled.update(compress(range(self.width), cells))
+        return sorted(filled)
+
+    @cached_property
     def vertex_columns(self) -> list[int]:
         """At least two columns that may hold the ends of the edges, with the likeliest first."""
         if self.named_ends:
             return self.named_ends
-        filled = [position for position in range(self.width) if any(self.column(position))]
+        filled = self.filled_columns
         other_data = {
             position for position, name in enumerate(self.column_names) if names_other_data(name)
         }

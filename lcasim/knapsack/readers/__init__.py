@@ -4,6 +4,7 @@ from collections.abc import Callable
 from os import PathLike
 
 from lcasim.files.lines import Lines
+from lcasim.files.loading import refusing_if_memory_runs_out
 from lcasim.files.messages import quoted
 from lcasim.knapsack.dense import Knapsack
 from lcasim.knapsack.numbers import Number
@@ -55,16 +56,18 @@ def read_knapsack(
     """
     if format is not None and format not in READERS:
         raise InputError(f"{format!r} is not a knapsack format. {did_you_mean(format, READERS)}")
-    lines = Lines.read(path)
-    layout = format or detect_layout(lines)
-    chosen = _choose_instance(READERS[layout](lines), instance, lines)
-    return chosen.parse(capacity).knapsack
+    with refusing_if_memory_runs_out(path):
+        lines = Lines.read(path)
+        layout = format or detect_layout(lines)
+        chosen = _choose_instance(READERS[layout](lines), instance, lines)
+        return chosen.parse(capacity).knapsack
 
 
 def detect_layout(lines: Lines) -> str:
     layout = likely_layout(lines)
     if layout is None:
         raise unknown_layout_error(lines, READERS)
+    bare.ask_if_capacity_is_first(lines, layout)
     return layout
 
 

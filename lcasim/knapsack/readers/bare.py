@@ -1,12 +1,18 @@
 """The three bare layouts, which hold nothing but numbers: kplib, pairs and Jooken's."""
 
 import re
+from dataclasses import replace
 
 from lcasim.files.cells import CellColumn, read_columns, separator_of_numbers, split
 from lcasim.files.lines import Lines
-from lcasim.files.messages import quoted, warn
+from lcasim.files.messages import quoted, warn, with_format
 from lcasim.files.numbers import parse_whole
-from lcasim.knapsack.readers.instances import InstanceText, parse_item_count, require_item_count
+from lcasim.knapsack.readers.instances import (
+    MAX_ITEMS,
+    InstanceText,
+    parse_item_count,
+    require_item_count,
+)
 
 #: The widths of this many rows tell the bare layouts apart, even if one row is damaged.
 _ROWS_COMPARED = 6
@@ -35,23 +41,58 @@ def first_number_counts_items(lines: Lines) -> bool:
         return False
     separator = separator_of_numbers(rows)
     first_row = split(rows.head.texts[0], separator)
-    if len(first_row) != 2:
+    return len(first_row) == 2 and _counts(first_row[0], rows[1:], separator)
+
+
+def capacity_seems_first(lines: Lines, layout: str | None) -> bool:
+    """Whether the number of items is where kplib or pairs has the capacity, as in some courses."""
+    rows = lines.numeric_part()
+    separator = separator_of_numbers(rows)
+    if layout == "pairs":
+        header_length = 1
+    elif layout == "kplib":
+        header_length = 2
+    else:
         return False
+    header = [cell for text in rows.head.texts[:header_length] for cell in split(text, separator)]
+    if len(header) != 2:
+        return False
+    first, second = header
+    items = rows[header_length:]
+    if not items or len(split(items.head.texts[0], separator)) != 2:
+        return False
+    return _counts(second, items, separator) and not _counts(first, items, separator)
+
+
+def _counts(cell: str, items: Lines, separator: str) -> bool:
+    """Whether the cell is the number of these items, which a solution may follow."""
     try:
-        n = int(float(first_row[0]))
+        n = int(float(cell))
     except (OverflowError, ValueError):
         return False
-    item_count = len(rows) - 1
-    if solution_cells(rows[1:], n, separator):
-        item_count -= 1
+    item_count = len(items) - 1 if solution_cells(items, n, separator) else len(items)
     return n > 0 and n == item_count
+
+
+def ask_if_capacity_is_first(lines: Lines, layout: str) -> None:
+    """A file that has lost a line can look the same, so this order is never assumed."""
+    if capacity_seems_first(lines, layout):
+        rows = lines.numeric_part()
+        raise rows.error(
+            0,
+            "the first number does not count the items, but the second does. Is a line lost or "
+            f"repeated? If the capacity comes first, say so {with_format(layout)}",
+        )
 
 
 def solution_cells(rows: Lines, n: int, separator: str) -> list[str]:
     """The cells of the last of these rows if it is a solution of zeros and ones, or else none."""
-    if not rows or not _ONLY_ZEROS_AND_ONES.fullmatch(rows.texts[-1]):
+    if not rows:
         return []
-    cells = split(rows.texts[-1], separator)
+    text = rows.texts[-1]
+    if text.count("0") + text.count("1") > MAX_ITEMS or not _ONLY_ZEROS_AND_ONES.fullmatch(text):
+        return []
+    cells = split(text, separator)
     if not set(cells) <= {"0", "1"}:
         return []
     is_too_wide_for_an_item = len(cells) > 2
@@ -64,10 +105,12 @@ def read_kplib(lines: Lines) -> list[InstanceText]:
     rows = lines.rows_of_numbers("the number of items")
     separator = separator_of_numbers(rows)
     (count,) = read_columns(rows[:1], separator, ["number of items"])
-    n = parse_item_count(count.cell(0), count.lines)
     if len(rows) < 2:
         raise rows.error(0, "the file ends here, before the capacity")
     (capacity,) = read_columns(rows[1:2], separator, ["capacity"])
+    if capacity_seems_first(lines, "kplib"):
+        count, capacity = _exchange(count, capacity)
+    n = parse_item_count(count.cell(0), count.lines)
     items = rows[2:]
     profit, weight = read_columns(items, separator, ["profit", "weight"])
     require_item_count(n, count.lines, items)
@@ -79,11 +122,22 @@ def read_pairs(lines: Lines) -> list[InstanceText]:
     rows = lines.rows_of_numbers("the number of items")
     separator = separator_of_numbers(rows)
     count, capacity = read_columns(rows[:1], separator, ["number of items", "capacity"])
+    if capacity_seems_first(lines, "pairs"):
+        count, capacity = _exchange(count, capacity)
     n = parse_item_count(count.cell(0), count.lines)
     items, solution = _items_and_solution(rows[1:], n, separator)
     profit, weight = read_columns(items, separator, ["profit", "weight"])
     require_item_count(n, count.lines, items)
     return [InstanceText(profit, weight, separator, capacity, solution=solution)]
+
+
+def _exchange(first: CellColumn, second: CellColumn) -> tuple[CellColumn, CellColumn]:
+    """The count and the capacity, from a header that has them in the other order."""
+    warn(
+        f"{first.lines.place(0)}: {quoted(first.cell(0))} is read as the capacity, and "
+        f"{quoted(second.cell(0))} as the number of items, since only that counts them."
+    )
+    return replace(second, name=first.name), replace(first, name=second.name)
 
 
 def _items_and_solution(rows: Lines, n: int, separator: str) -> tuple[Lines, CellColumn | None]:

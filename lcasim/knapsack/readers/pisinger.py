@@ -60,10 +60,13 @@ def _is_dashes(text: str) -> bool:
 
 def _has_name_above(rows: Lines, count_row: int) -> bool:
     """Whether the line above "n ..." is a name. Any text will do, as published names have typos."""
-    if count_row == 0 or _is_dashes(rows.texts[count_row - 1]):
+    if count_row == 0:
+        return False
+    above = rows.texts[count_row - 1]
+    if _is_dashes(above) or _COUNT_LINE.match(above):
         return False
     begins_an_instance = count_row == 1 or _is_dashes(rows.texts[count_row - 2])
-    return begins_an_instance or is_prose(rows.texts[count_row - 1])
+    return begins_an_instance or is_prose(above)
 
 
 def _read_instance(rows: Lines, name: str | None, separator: str) -> InstanceText:

@@ -7,6 +7,7 @@ from unicodedata import normalize
 
 from lcasim.files.cells import SPACE, CellColumn, join_quoted_lines, read_columns, split
 from lcasim.files.lines import Lines, is_comment
+from lcasim.files.lookalikes import appearance
 from lcasim.files.messages import quoted, warn
 from lcasim.knapsack.readers.instances import InstanceText, require_within_item_limit
 from lcasim.model.errors import InputError
@@ -29,7 +30,7 @@ class ItemHeader(NamedTuple):
 
 
 def _role_of(name: str) -> str | None:
-    match = _COLUMN_NAME.fullmatch(normalize("NFKC", name).lower())
+    match = _COLUMN_NAME.fullmatch(normalize("NFKC", appearance(name)).lower())
     if not match:
         return None
     return "weight" if match["role"] == "weight" else "profit"
