@@ -85,6 +85,10 @@ def one_line(text: str) -> str:
     return printable(" ".join(text.split()))
 
 
+def sentences(text: str) -> list[str]:
+    return re.split(r"(?<=\.) ", text)
+
+
 def figure_text(text: str, width: int = 60, most_lines: int = 3) -> str:
     """Wrap text for Matplotlib, which reads $...$ as mathematics and hides a label after "_"."""
     lines = textwrap.wrap(one_line(text), width, break_on_hyphens=False, max_lines=most_lines)

@@ -1,6 +1,5 @@
 """Arrange a figure's panels in a grid, with one title above them and one legend below."""
 
-import re
 from math import ceil
 
 from matplotlib.artist import Artist
@@ -10,7 +9,7 @@ from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.text import Text
 
 from lcasim.report.drawing import draw_panel
-from lcasim.report.escaping import figure_text
+from lcasim.report.escaping import figure_text, sentences
 from lcasim.report.panels import FigureContent, PanelContent
 
 _MOST_COLUMNS = 3
@@ -71,10 +70,8 @@ def _keep_to_one_font(figure: Figure) -> None:
 
 def _caveat(panels: list[PanelContent], width: float) -> str:
     """What a reader must know about the panels, with no sentence twice."""
-    sentences = []
-    for panel in panels:
-        sentences += re.split(r"(?<=\.) ", panel.chart.caveat)
-    text = " ".join(dict.fromkeys(sentences))
+    all_sentences = [sentence for panel in panels for sentence in sentences(panel.chart.caveat)]
+    text = " ".join(dict.fromkeys(all_sentences))
     return figure_text(text, int(width * _CAVEAT_LETTERS_PER_INCH), _MOST_CAVEAT_LINES)
 
 

@@ -18,8 +18,13 @@ class ExperimentCharts:
     styles: Styles
 
 
-def charts_of_experiments(record: SweepRecord) -> list[ExperimentCharts]:
-    kinds_of_each = [charts_by_kind(experiment) for experiment in record.experiments]
+def charts_of_experiments(
+    record: SweepRecord, *, with_single_dots: bool = False
+) -> list[ExperimentCharts]:
+    kinds_of_each = [
+        charts_by_kind(experiment, with_single_dots=with_single_dots)
+        for experiment in record.experiments
+    ]
     all_charts = [chart for kinds in kinds_of_each for chart in _flattened(kinds)]
     return [
         ExperimentCharts(by_kind=kinds, styles=choose_styles(_flattened(kinds), all_charts))

@@ -74,7 +74,8 @@ class Results(list[dict[str, Any]]):
         from lcasim.report.panels import PanelContent, charts_of_experiments
 
         names = [entry.name for entry in self._record.experiments]
-        experiments = dict(zip(names, charts_of_experiments(self._record), strict=True))
+        all_charts = charts_of_experiments(self._record, with_single_dots=True)
+        experiments = dict(zip(names, all_charts, strict=True))
         charts = _choose(experiments, experiment, "experiment")
         if not charts.by_kind:
             raise InputError(

@@ -286,7 +286,7 @@ def test_a_store_of_the_first_format(visit, cli):
 
 
 def test_a_narrower_window_redraws_the_figure(visit, write):
-    lcasim.run(config(), "out", progress=False)
+    lcasim.run(config(budgets=[10, 20]), "out", progress=False)
     page = visit("out")
     page.set_viewport_size({"width": 320, "height": 720})
     expect(page.locator(".bk-Figure")).to_have_css("width", "288px")

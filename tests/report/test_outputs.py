@@ -107,7 +107,7 @@ def page_of(rows, folder="out"):
 @pytest.mark.parametrize("folder", ["out", "-o", "it's $(here)"])
 def test_each_point_of_the_page_names_its_row(folder):
     given = config(budgets=[10**18 - 1, 0], adversary={"name": "random-pair", "n": [11, 101]})
-    given["experiment"] += config(name="again", budgets=[3])["experiment"]
+    given["experiment"] += config(name="again", budgets=[3, 4])["experiment"]
     rows = play(given).rows
     data = script_data(page_of(rows, folder))
     *command, path, flag = shlex.split(data["replay"])
@@ -131,7 +131,7 @@ def test_the_page_offers_no_replay_that_would_be_refused():
 
 
 def test_the_page_says_first_what_is_amiss():
-    rows = play(config()).rows
+    rows = play(config(budgets=[10, 20])).rows
     record = rows._record
     assert "alarm" not in page_of(rows).partition("<body>")[2].partition("<script")[0]
     record.complete, record.warnings = False, ["It keeps state."]

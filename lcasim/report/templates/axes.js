@@ -33,7 +33,7 @@ function logarithmicTicks(values, mostTicks) {
   const first = powers.length ? Math.floor(leastOf(powers)) : 0;
   const last = powers.length ? Math.ceil(greatestOf(powers)) : 0;
   const step = Math.ceil((last - first + 1) / mostTicks);
-  const leadingDigits = last - first > 2 ? [1] : [1, 2, 5];
+  const leadingDigits = greatestOf(powers) - leastOf(powers) > 2 ? [1] : [1, 2, 5];
   const ticks = [];
   for (let power = first; power <= last; power += step) {
     ticks.push(...leadingDigits.map((digit) => Number(`${digit}e${power}`)));
