@@ -26,7 +26,7 @@ class UsersMis(lcasim.GraphProblem):
 
 def spot_checks_of(problem):
     simulator = Simulator(RandomRegular(10**12, problem=problem), greedy_mis, BUDGET)
-    return lambda: simulator.play(0, TRIALS)
+    return lambda: simulator.simulate(0, TRIALS)
 
 
 def main():

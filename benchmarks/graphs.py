@@ -35,7 +35,7 @@ class CallCounter(Observer):
 
 def timed(simulator, trials):
     start = process_time()
-    tally = simulator.play(0, trials)
+    tally = simulator.simulate(0, trials)
     return tally, process_time() - start
 
 
@@ -52,7 +52,7 @@ def compare_with_theory(name, graph, limiting_density):
     counter = CallCounter()
     forgetful = bind(greedy_mis, {"memo": False})
     simulator = Simulator(WholeGraph(graph), forgetful, AMPLE_BUDGET, passes=1, observer=counter)
-    tally = simulator.play(0, 3)
+    tally = simulator.simulate(0, 3)
     mean_calls = counter.calls / tally.cost_mean.terms
     print(
         f"  {name:16} density {tally.value_mean.value():.4f} ({limiting_density:.4f}), "

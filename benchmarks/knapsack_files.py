@@ -67,7 +67,7 @@ def measure(instance: Knapsack, label: str, strategy: str, budget: str, trials: 
         parse_budget(budget, instance.n),
         root_key(1, label),
     )
-    tally = simulator.play(0, trials)
+    tally = simulator.simulate(0, trials)
     return Quality(
         ratio_mean=tally.ratio_mean.value(),
         inconsistent=tally.inconsistent.total / trials,

@@ -45,7 +45,7 @@ assert os.path.samefile(os.path.dirname(lcasim.__file__), "lcasim")
 cubic = lcasim.WholeGraph(networkx.random_regular_graph(3, 10**5, seed=0))
 for trial, _ in enumerate(sys.stdin):
     started = time.process_time()
-    assert not Simulator(cubic, greedy_mis, 1000, passes=1).play(trial, trial + 1).errors
+    assert not Simulator(cubic, greedy_mis, 1000, passes=1).simulate(trial, trial + 1).errors
     print(time.process_time() - started, flush=True)
 """
 
@@ -85,8 +85,8 @@ def plain_script(trials, n=1001, budget=100):
 
 def trial(count=5000):
     simulator = Simulator(RandomPair(1001), pair_window, 100)
-    assert abs(plain_script(count) - simulator.play(0, count).errors / count) < 0.04
-    return count, side_by_side(lambda: simulator.play(0, count), lambda: plain_script(count))
+    assert abs(plain_script(count) - simulator.simulate(0, count).errors / count) < 0.04
+    return count, side_by_side(lambda: simulator.simulate(0, count), lambda: plain_script(count))
 
 
 def dense_oracle(n):
@@ -146,7 +146,7 @@ def sample(n=10**6):
 
 def huge_n(count=5000):
     huge, small = (Simulator(RandomPair(n), pair_optimal, n // 5) for n in (10**12, 10**3))
-    return count, side_by_side(lambda: huge.play(0, count), lambda: small.play(0, count))
+    return count, side_by_side(lambda: huge.simulate(0, count), lambda: small.simulate(0, count))
 
 
 def spot_checks(n):
@@ -155,7 +155,7 @@ def spot_checks(n):
 
 def huge_graph(count=3000):
     huge, small = spot_checks(10**12), spot_checks(10**4)
-    return count, side_by_side(lambda: huge.play(0, count), lambda: small.play(0, count))
+    return count, side_by_side(lambda: huge.simulate(0, count), lambda: small.simulate(0, count))
 
 
 def plain_spot_check(trial, n=10**12, d=3):
@@ -195,8 +195,8 @@ def spot_check(count=3000):
     def plain():
         return sum(map(plain_spot_check, range(count))) / count
 
-    assert abs(plain() - simulator.play(0, count).value_mean.value()) < 0.04
-    return count, side_by_side(lambda: simulator.play(0, count), plain)
+    assert abs(plain() - simulator.simulate(0, count).value_mean.value()) < 0.04
+    return count, side_by_side(lambda: simulator.simulate(0, count), plain)
 
 
 def whole_graph(rounds=7):

@@ -30,7 +30,7 @@ def whole_trial(n=10**6, samples=10**5, count=3):
             _, load = plain_pass(profit, weight, shares, instance.capacity, samples, rng)
             assert 0.9 < load / instance.capacity < 1.05
 
-    return count, side_by_side(lambda: simulator.play(0, count), theirs, rounds=9)
+    return count, side_by_side(lambda: simulator.simulate(0, count), theirs, rounds=9)
 
 
 if __name__ == "__main__":

@@ -19,8 +19,8 @@ from lcasim.plugins.finder import make_adversary
 from lcasim.plugins.sources import put_back
 from lcasim.report.progress import ProgressBar
 from lcasim.report.results import Results
+from lcasim.sweep.backend import Backend
 from lcasim.sweep.store import Store
-from lcasim.sweep.workers import Backend
 
 if TYPE_CHECKING:
     from lcasim.diagnose.check import CheckReport
@@ -79,12 +79,12 @@ def run(
     >>> row["errors"]
     0
     """
-    evaluation = Evaluation(read_config(config, seed, trials, full))
     folder = None if out is None else Path(out)
+    evaluation = Evaluation(read_config(config, seed, trials, full), out=folder)
     progress_bar = ProgressBar() if progress else Progress()
     notices_on_files = []
     with Store(folder) as store, closing(Backend(jobs, scheduler, in_process=True)) as backend:
-        record = evaluation.play(store, backend, progress_bar, fresh)
+        record = evaluation.run(store, backend, progress_bar, fresh)
         if folder is not None:
             from lcasim.report.folder import publish
 

@@ -13,8 +13,8 @@ from lcasim.evaluate.evaluation import Evaluation, Progress
 from lcasim.record.rows import results
 from lcasim.report.folder import as_csv
 from lcasim.report.results import Results
+from lcasim.sweep.backend import Backend
 from lcasim.sweep.store import Store
-from lcasim.sweep.workers import Backend
 
 LCASIM = str(Path(sys.executable).with_name("lcasim"))
 
@@ -32,14 +32,16 @@ def config(**keys):
     return {"seed": 1, "experiment": [experiment | keys]}
 
 
-def play(source, folder=None, *, jobs=1, scheduler=None, fresh=False, progress=None):
-    """Run without drawing anything. It gives the `rows`, their `csv`, and the trials `played`."""
-    run = Evaluation(read_config(source), out=folder and Path(folder))
+def simulate(source, folder=None, *, jobs=1, scheduler=None, fresh=False, progress=None):
+    """Run without drawing. It gives the `rows`, their `csv`, and the trials `simulated`."""
+    evaluation = Evaluation(read_config(source), out=folder and Path(folder))
     backend = Backend(jobs, scheduler, in_process=True)
     with Store(folder and Path(folder)) as store, closing(backend):
-        record = run.play(store, backend, progress or Progress(), fresh)
+        record = evaluation.run(store, backend, progress or Progress(), fresh)
     rows = Results(record)
-    return SimpleNamespace(rows=rows, csv=as_csv(results(record)), played=run.played)
+    return SimpleNamespace(
+        rows=rows, csv=as_csv(results(record)), simulated=evaluation.trials_simulated
+    )
 
 
 def start(*words, **options):

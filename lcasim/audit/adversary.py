@@ -12,7 +12,7 @@ from lcasim.model.errors import INTERRUPTIONS, is_our_module
 from lcasim.model.oracle import Instance
 from lcasim.model.randomness import TrialSeed
 from lcasim.model.trial import Simulator
-from lcasim.plugins import fingerprints
+from lcasim.plugins.values import attributes_of, digest_of_values
 
 _DRAWS_IN_BETWEEN = 200
 _DRAWS_COMPARED = 16
@@ -127,9 +127,9 @@ def _outline(case: Case) -> dict[str, object]:
     instance = case.instance
     without_addresses = re.sub("0x[0-9a-f]+", "", f"{case.queries} {instance.describe()}")
     outline: dict[str, object] = {"": without_addresses}
-    for name, value in fingerprints.attributes_of(instance).items():
+    for name, value in attributes_of(instance).items():
         is_number = isinstance(value, (int, float)) and value == value  # NaN is not
-        outline[name] = value if is_number else fingerprints.of_state(value, Adversary)
+        outline[name] = value if is_number else digest_of_values(value, Adversary)
     outline[_REPLIES] = _some_replies(case)
     return outline
 
@@ -145,7 +145,7 @@ def _some_replies(case: Case) -> list[str | None]:
             oracle = instance.oracle_type(
                 instance, case.queries[0], 1, frozenset({"probe"}), TrialSeed(b"", 0), 0
             )
-            replies.append(fingerprints.of_state(getattr(oracle, method)(*arguments), ()))
+            replies.append(digest_of_values(getattr(oracle, method)(*arguments), ()))
     return replies
 
 
@@ -153,7 +153,7 @@ def _likely_caches(instance: Instance, has_replies: bool) -> set[str]:
     """The attributes that a fixed instance may fill as it is read. If one of them is no cache, that
     shows in the replies. Where there are none to compare, only the name can tell."""
     names = set()
-    for name, value in fingerprints.attributes_of(instance).items():
+    for name, value in attributes_of(instance).items():
         can_be_filled = value is None or isinstance(value, (dict, set))
         if (has_replies and can_be_filled) or "cache" in name or "memo" in name:
             names.add(name)

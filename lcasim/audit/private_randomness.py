@@ -14,7 +14,7 @@ import numpy as np
 from numpy.random import Generator
 
 from lcasim.model.randomness import stream, was_used
-from lcasim.plugins.fingerprints import of_state
+from lcasim.plugins.values import digest_of_values
 
 GENERATOR_TYPES = (
     random.Random,
@@ -114,7 +114,7 @@ def makes_own_generator(draw: Callable[[Generator], Any]) -> bool:
     if not all(_ignores_rng(draw, key) and _uses_another_generator(draw, key) for key in keys):
         return False
     # It may have copied `rng`, which leaves no trace there. Then what it draws follows the key.
-    first, again, *others = (of_state(draw(stream(key)), ()) for key in [keys[0], *keys])
+    first, again, *others = (digest_of_values(draw(stream(key)), ()) for key in [keys[0], *keys])
     follows_key = first == again and any(other != first for other in others)
     return not follows_key
 

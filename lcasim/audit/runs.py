@@ -21,7 +21,7 @@ from lcasim.model.observer import Observer
 from lcasim.model.oracle import Instance, Oracle
 from lcasim.model.rules import Rule, apply_rule
 from lcasim.model.trial import OVERRAN, Simulator, raise_caught_refusal
-from lcasim.plugins.fingerprints import of_state
+from lcasim.plugins.values import digest_of_values
 
 _QUERIES_PER_TRIAL = 12
 _OTHER_ITEMS_IN_BATCH = 500  # a thorough check shows a planner's rule these too
@@ -249,7 +249,7 @@ class _CallRecorder(Observer):
         if call.charge:
             self._digest.update(_call_as_bytes(call))
         if self._keeps_replies and len(record.replies) < _REPLIES_KEPT:
-            record.replies.append((_call_as_bytes(call), of_state(call.reply, ())))
+            record.replies.append((_call_as_bytes(call), digest_of_values(call.reply, ())))
 
 
 def _call_as_bytes(call: Call) -> bytes:

@@ -8,8 +8,9 @@ from types import BuiltinMethodType, FunctionType, MethodType, ModuleType
 from typing import Any
 
 from lcasim.audit.private_randomness import ENTROPY_REQUESTS, GENERATOR_TYPES, global_generators
-from lcasim.plugins import fingerprints
 from lcasim.plugins.modules import is_local
+from lcasim.plugins.references import globals_used
+from lcasim.plugins.values import CACHED_FUNCTION, digest_of_values
 
 _USE_SHARED = "Use oracle.shared(label) or oracle.hash(index), which all runs of a trial share."
 _PRIVATE_GENERATOR = "a private generator, "
@@ -30,7 +31,7 @@ def generator_states(strategy: Any) -> list[object]:
     for _, value in _reachable_values(strategy):
         for member in (value, *_members(value)):
             if generator := _generator_behind(member):
-                held.append(fingerprints.of_state(generator, ()))
+                held.append(digest_of_values(generator, ()))
     return [global_generators(), ENTROPY_REQUESTS.count, *held]
 
 
@@ -55,7 +56,7 @@ def snapshot(strategy: Any) -> Snapshot:
     for place, value in _reachable_values(strategy):
         if isinstance(value, GENERATOR_TYPES):
             place = _PRIVATE_GENERATOR + place
-        digests[place] = fingerprints.of_state(value, ())
+        digests[place] = digest_of_values(value, ())
     return digests
 
 
@@ -80,7 +81,7 @@ def _reachable_values(strategy: Any) -> Iterator[_Place]:
     waiting: list[_Place] = [("the strategy", strategy)]
     while waiting:
         place, value = waiting.pop()
-        if isinstance(value, fingerprints.CACHED_FUNCTION):
+        if isinstance(value, CACHED_FUNCTION):
             yield f"the cache of `{value.__name__}`", value.cache_info().currsize
         if generator := _generator_behind(value):
             value = generator
@@ -114,7 +115,7 @@ def _places_in(code: Any) -> Iterator[_Place]:
 
 
 def _places_in_function(function: FunctionType) -> Iterator[_Place]:
-    for name, value in fingerprints.globals_used(function).items():
+    for name, value in globals_used(function).items():
         yield f"the global `{name}`", value
     for name, cell in zip(function.__code__.co_freevars, function.__closure__ or (), strict=True):
         try:

@@ -23,7 +23,7 @@ def trials_repeat(row: Simulator, expected: Sequence[tuple[range, str]], seconds
     deadline = monotonic() + seconds
     for trials, expected_signature in expected:
         try:
-            tally = row.play(trials.start, trials.stop)
+            tally = row.simulate(trials.start, trials.stop)
         except (CannotRun, TrialError):
             return False
         if signature(tally) != expected_signature:

@@ -10,8 +10,8 @@ from lcasim.config.plan import plan
 from lcasim.config.schema import Config, read_config
 from lcasim.evaluate.evaluation import Evaluation, Progress
 from lcasim.record.schema import SweepRecord
+from lcasim.sweep.backend import Backend
 from lcasim.sweep.store import Store
-from lcasim.sweep.workers import Backend
 
 #: The probability that any of the intervals behind the verdicts misses its true value.
 RISK = 0.01
@@ -144,7 +144,7 @@ def verify(
     title = "The theorems of Canonne, Li and Umboh, tested"
     config = read_config({"title": title, "seed": seed, "experiment": experiments})
     risk_of_each = RISK / _count_intervals(config)  # a union bound
-    record = Evaluation(config, risk_of_each).play(store, backend, progress, fresh=False)
+    record = Evaluation(config, risk_of_each).run(store, backend, progress, fresh=False)
     if record.complete:
         records = {experiment.name: experiment for experiment in record.experiments}
         record.claims = [claim.judge(records, risk_of_each) for claim in claims]

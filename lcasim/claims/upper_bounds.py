@@ -15,7 +15,7 @@ from lcasim.record.schema import ExperimentRecord, Point, SettingRecord
 from lcasim.refutation.claim import read_claim
 from lcasim.refutation.result import refute
 from lcasim.refutation.saved import WORST
-from lcasim.sweep.workers import Backend
+from lcasim.sweep.backend import Backend
 
 # The search for a bad instance can be short, since a bad one fails in every trial.
 _SEARCH_N = 2000

@@ -10,7 +10,7 @@ import typer
 
 from lcasim._version import __version__
 from lcasim.cli import check, inspect, listing, new, optimum, refute, replay, run, verify
-from lcasim.cli.console import note, say
+from lcasim.cli.console import INTERRUPTED, note, say
 from lcasim.model.errors import CannotRun, InputError, TrialError
 from lcasim.sweep.pool import print_any_text
 
@@ -79,6 +79,6 @@ def main() -> None:
         note(str(error))
         sys.exit(1)
     except KeyboardInterrupt:
-        sys.exit(130)
+        sys.exit(INTERRUPTED)
     except BrokenPipeError:  # the reader, such as `head`, has seen enough
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

@@ -6,6 +6,9 @@ from typing import TextIO
 
 from lcasim.report.escaping import printable
 
+#: The exit status that a shell gives after Ctrl-C.
+INTERRUPTED = 130
+
 
 def _write(stream: TextIO, text: str) -> None:
     encoding = stream.encoding or "utf-8"

@@ -10,6 +10,7 @@ import typer
 
 from lcasim.cli.console import say, warn
 from lcasim.model.errors import InputError
+from lcasim.model.text_table import format_table
 
 
 def inspect(
@@ -44,7 +45,7 @@ def inspect(
                 continue
             if position > 0:
                 say()
-            say(_as_text(summary.rows))
+            say(format_table(list(summary.rows.items())))
 
 
 def _show_warning(message: Warning | str, *origin: object, **options: object) -> None:
@@ -76,8 +77,3 @@ def _as_json(facts: dict[str, Any]) -> str:
         text = f"{value:f}" if isinstance(value, Decimal) else json.dumps(value)
         members.append(f'"{key}": {text}')
     return "{" + ", ".join(members) + "}"
-
-
-def _as_text(rows: dict[str, str]) -> str:
-    width = max(map(len, rows))
-    return "\n".join(f"{label:<{width}}  {value}" for label, value in rows.items())

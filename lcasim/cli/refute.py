@@ -10,11 +10,9 @@ from typing import Annotated
 import typer
 
 from lcasim.cli.arguments import key_values
-from lcasim.cli.console import note, say
+from lcasim.cli.console import INTERRUPTED, note, say
 from lcasim.cli.run import Jobs
 from lcasim.model.errors import InputError, TrialError
-
-_STATUS_IF_INTERRUPTED = 130
 
 
 def refute(
@@ -47,7 +45,7 @@ def refute(
     """
     from lcasim.refutation import result
     from lcasim.refutation.claim import read_claim
-    from lcasim.sweep.workers import Backend
+    from lcasim.sweep.backend import Backend
 
     try:
         with redirect_stdout(sys.stderr):  # what a user's file prints must not mix with the JSON
@@ -61,7 +59,7 @@ def refute(
         note(_next_steps(Path(found.config), has_failure=found.failure is not None))
     if found.refuted:
         raise typer.Exit(1)
-    raise typer.Exit(_STATUS_IF_INTERRUPTED if found.interrupted else 0)
+    raise typer.Exit(INTERRUPTED if found.interrupted else 0)
 
 
 def _next_steps(config: Path, has_failure: bool) -> str:

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from lcasim.cli.console import note, say, terminal_width, warn
+from lcasim.cli.console import INTERRUPTED, note, say, terminal_width, warn
 
 if TYPE_CHECKING:
     from lcasim.record.schema import SweepRecord
@@ -36,7 +36,6 @@ NoFigures = Annotated[
     ),
 ]
 _MOST_MESSAGES = 12
-_INTERRUPTED = 130  # the status that a shell gives after Ctrl-C
 
 
 def run(
@@ -75,24 +74,25 @@ def run(
     from lcasim.evaluate.evaluation import Evaluation
     from lcasim.report.escaping import file_stem
     from lcasim.report.progress import ProgressBar
+    from lcasim.sweep.backend import Backend
     from lcasim.sweep.store import Store
-    from lcasim.sweep.workers import Backend
 
     backend = Backend(jobs, scheduler)
     settings = read_config(config, seed, trials, full)
-    evaluation = Evaluation(settings)
     folder = out or Path("results", file_stem(Path(settings.place.origin).stem))
+    evaluation = Evaluation(settings, out=folder)
     with Store(folder) as store, closing(backend):
-        record = evaluation.play(store, backend, ProgressBar(), fresh)
+        record = evaluation.run(store, backend, ProgressBar(), fresh)
         if not record.complete:
             note("Interrupted. Writing a report of the trials that are done.")
         show_and_publish(
             record, store, folder, pool=backend.pool, verbose=verbose, figures=not no_figures
         )
-    note(f"Played {evaluation.played:,} new trials. The report is {folder / 'report.html'}")
+    page = folder / "report.html"
+    note(f"Simulated {evaluation.trials_simulated:,} new trials. The report is {page}")
     if not record.complete:
         note("The run was interrupted. Run the same command again to continue.")
-        raise typer.Exit(_INTERRUPTED)
+        raise typer.Exit(INTERRUPTED)
 
 
 def report(folder: ResultsFolder, verbose: Verbose = False, no_figures: NoFigures = False) -> None:
@@ -142,7 +142,7 @@ def show_and_publish(
             f"Interrupted while drawing. The results are saved in {folder}. "
             "Run the same command again to finish the figures."
         )
-        raise typer.Exit(_INTERRUPTED) from None
+        raise typer.Exit(INTERRUPTED) from None
     for notice in files.notices():
         note(f"Note: {notice}")
 

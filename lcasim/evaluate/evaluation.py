@@ -9,17 +9,17 @@ from lcasim.config.pairing import Pairing
 from lcasim.config.plan import Experiment, plan
 from lcasim.config.schema import Config
 from lcasim.evaluate import chosen_by
-from lcasim.evaluate.evaluator import Subject
 from lcasim.evaluate.recording import Recording
+from lcasim.evaluate.subject import Subject
 from lcasim.model.errors import InputError, TrialError
 from lcasim.plugins import modules
 from lcasim.plugins.remembered import FactsMemory
 from lcasim.record.schema import SweepRecord
 from lcasim.statistics.intervals import RISK
+from lcasim.sweep.backend import Backend
 from lcasim.sweep.freshness import Freshness
 from lcasim.sweep.scheduler import RowFailed, Scheduler, Status
 from lcasim.sweep.store import Store
-from lcasim.sweep.workers import Backend
 
 # The passive checks get this much time at the start of each row, and this much for all together.
 _AUDIT_SECONDS_EACH = 0.03
@@ -45,7 +45,7 @@ class Progress:
 
 
 class Evaluation:
-    """Making one checks the whole config. Nothing is simulated or written until `play`.
+    """Making one checks the whole config. Nothing is simulated or written until `run`.
 
     `risk` is the chance that a curve of thresholds misses any of its intervals. If `out` holds an
     earlier run, an instance file that has not changed since is read only when a trial needs it.
@@ -61,11 +61,11 @@ class Evaluation:
             self._plan = plan(config, self._memory)
         self._blank_recording = partial(Recording, config, self._plan, risk)
         self._recording = self._blank_recording()
-        self.played = 0
+        self.trials_simulated = 0
         if not self._recording.subjects:
             raise _nothing_ran(self._recording.finish(lambda request: None))
 
-    def play(self, store: Store, backend: Backend, progress: Progress, fresh: bool) -> SweepRecord:
+    def run(self, store: Store, backend: Backend, progress: Progress, fresh: bool) -> SweepRecord:
         """The record, which is incomplete if the sweep was interrupted."""
         recording = self._recording
         subjects = recording.subjects
@@ -99,7 +99,7 @@ class Evaluation:
             progress.end()
         for subject in users_subjects:
             freshness.note_state_after(subject.pairing)
-        self.played = scheduler.trials_simulated
+        self.trials_simulated = scheduler.trials_simulated
         record = self._finish(recording, scheduler, freshness)
         if record.complete and not any(record.rows()):
             raise _nothing_ran(record)

@@ -10,7 +10,7 @@ from typing import ClassVar
 from lcasim.config.plan import SettingPlan
 from lcasim.config.schema import ExperimentTable
 from lcasim.config.toml_text import Place
-from lcasim.evaluate.subject import Subject as Subject
+from lcasim.evaluate.subject import Subject
 from lcasim.model.errors import CannotRun, InputError
 from lcasim.record import rows
 from lcasim.record.by_budget import ByBudget

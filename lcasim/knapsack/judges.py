@@ -167,6 +167,7 @@ def _is_maximal(instance: Knapsack, chosen: NDArray[np.bool_]) -> Verdict:
         False,
         f"item {lightest} is left out, but it still fits: it weighs {plain(lightest_weight)}, "
         f"and the room left is {plain(room)}",
+        queries=[int(lightest)],
     )
 
 

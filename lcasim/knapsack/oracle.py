@@ -22,7 +22,7 @@ from lcasim.knapsack.predicates import (
     matching,
 )
 from lcasim.knapsack.records import Batch, Item
-from lcasim.model.errors import AccessDenied, CannotRun
+from lcasim.model.errors import AccessDenied, NothingToSample
 from lcasim.model.limits import MAX_ITEMS_PER_CALL, require_batch_size
 from lcasim.model.oracle import Instance, Oracle, checked_index, whole_numbers
 
@@ -210,7 +210,7 @@ class KnapsackOracle(Oracle):
         """Charge for `k` samples, and return the run's own generator to draw them with."""
         self.charge("sample", k)
         if k and not self._instance.total_profit:
-            raise CannotRun(NOTHING_TO_SAMPLE)
+            raise NothingToSample(NOTHING_TO_SAMPLE)
         if not hasattr(self, "_sampler"):
             self._sampler = self._seed.samples(self._run)
         return self._sampler

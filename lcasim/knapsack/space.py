@@ -9,6 +9,7 @@ import numpy as np
 from annotated_types import Interval
 from numpy.random import Generator
 
+from lcasim.knapsack.candidates.checking import require_candidate
 from lcasim.knapsack.candidates.drawing import draw_groups, mutate_groups
 from lcasim.knapsack.candidates.groups import COUNT, PROFIT, Candidate, Groups, as_candidate
 from lcasim.knapsack.candidates.rounding import draw_tight_groups, rescale_weights, tightness
@@ -68,6 +69,11 @@ class _Knapsacks(SearchSpace):
             changed = self._candidate(groups, capacity)
             if complexity(changed) < to_beat:
                 yield changed
+
+    def require_valid(self, candidate: Any) -> None:
+        require_candidate(
+            candidate, max_n=self.max_n, largest=self.largest, needs_profit=self.alpha > 0
+        )
 
     def _scaled(self, number: Any) -> Any:
         """A candidate's whole number as the instance has it."""

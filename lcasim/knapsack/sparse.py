@@ -143,6 +143,12 @@ class SparseKnapsack(KnapsackInstance):
         profit, weight = self._record_table.records[self._slot_of.get(index, _DEFAULT_SLOT)]
         return new_tuple(Item, (index, profit, weight))
 
+    def _contents(self) -> Any:
+        if type(self) is not SparseKnapsack:  # a subclass may show other records
+            return None
+        default = self._record_table.records[_DEFAULT_SLOT]
+        return self.n, default, [tuple(self.record(index)) for index in sorted(self._slot_of)]
+
     def batch(self, queries: Indices) -> Batch:
         table = self._record_table
         slots = self._slots_of(queries)

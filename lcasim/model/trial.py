@@ -71,7 +71,7 @@ class Simulator:
         self.passes_skipped = 0
         #: Whether two passes have ever differed although they drew no sample.
         self.passes_differed_without_samples = False
-        #: The trials that erred in the last call of `play`.
+        #: The trials that erred in the last call of `simulate`.
         self.erred: list[int] = []
         # What the runs of the present trial have cost, in order, and what they have recorded.
         self._costs: list[int] = []
@@ -79,16 +79,16 @@ class Simulator:
 
     # Many trials
 
-    def play(self, start: int, stop: int, seconds: float = inf) -> Tally:
+    def simulate(self, start: int, stop: int, seconds: float = inf) -> Tally:
         """Simulate trials from `start`, until `stop` or until the time is up, and at least one."""
-        return self.play_cases(self._drawn_cases(range(start, stop)), start, seconds)
+        return self.simulate_cases(self._drawn_cases(range(start, stop)), start, seconds)
 
     def _drawn_cases(self, trials: range) -> Iterator[tuple[Case, TrialSeed]]:
         for trial in trials:
             seed = self.seed(trial)
             yield self.draw(seed), seed
 
-    def play_cases(
+    def simulate_cases(
         self, cases: Iterable[tuple[Case, TrialSeed]], start: int, seconds: float = inf
     ) -> Tally:
         """Simulate these as the trials from `start` on, while the time lasts."""
@@ -122,9 +122,6 @@ class Simulator:
         if self.adversary.whole:
             return self._solve_whole(case, seed)
         return self._ask_queries(case, seed)
-
-    def ask(self, case: Case, seed: TrialSeed) -> Verdict:
-        return self._ask_queries(case, seed).verdicts[0]
 
     def _ask_queries(self, case: Case, seed: TrialSeed) -> TrialResult:
         """A trial with a few queries. Each is run even after a fault, so costs stay unbiased."""

@@ -13,7 +13,7 @@ from importlib import import_module
 from types import ModuleType
 from typing import Any, NamedTuple
 
-from lcasim.plugins.values import of_state
+from lcasim.plugins.values import digest_of_values
 
 
 class Variable(NamedTuple):
@@ -89,7 +89,7 @@ def _variables(module_name: str, module: ModuleType) -> Iterator[tuple[Variable,
 
 
 def _digest(value: Any) -> str | None:
-    # `of_state` knows a function by its name alone, and its module tells two of one name apart.
+    # The digest knows a function by its name alone, and its module tells two of one name apart.
     # Cached properties count here, since the caller may have assigned to one.
     home_module = getattr(value, "__module__", "")
-    return of_state([value, home_module], (), with_cached_properties=True)
+    return digest_of_values([value, home_module], (), with_cached_properties=True)

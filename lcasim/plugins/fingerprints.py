@@ -4,9 +4,9 @@ A digest that changes without need costs a recomputation. One that misses a chan
 results, so wherever there is doubt, more goes in.
 
 - `environment` covers lcasim itself and the libraries that it draws random numbers with.
-- `of_module` covers the text of a module, and of its neighbours that it imports.
-- `of_object` covers a strategy or an adversary as it is in memory: its values and its code.
-- `of_state` covers values alone.
+- `digest_of_module` covers the text of a module, and of its neighbours that it imports.
+- `reach.reach_of` covers a strategy or an adversary as it is in memory: its values and its code.
+- `values.digest_of_values` covers values alone.
 """
 
 import os
@@ -20,21 +20,6 @@ from pathlib import Path
 from lcasim._version import __version__
 from lcasim.plugins import sources
 from lcasim.plugins.modules import file_of, is_local
-from lcasim.plugins.reach import Reach, of_object
-from lcasim.plugins.references import globals_used
-from lcasim.plugins.values import CACHED_FUNCTION, attributes_of, of_state
-
-__all__ = [
-    "CACHED_FUNCTION",
-    "Reach",
-    "attributes_of",
-    "digest",
-    "environment",
-    "globals_used",
-    "of_module",
-    "of_object",
-    "of_state",
-]
 
 _PACKAGE = Path(__file__).parents[1]
 # These folders cannot affect a tally, so that mending a figure loses no stored work.
@@ -87,7 +72,7 @@ def _installed_version(library: str) -> str:
     return metadata.version(library)
 
 
-def of_module(name: str) -> str:
+def digest_of_module(name: str) -> str:
     """The text of an imported module, and of what it imports from its own package or folder.
 
     It is "" for lcasim's modules, which `environment` covers, and for one with no source file.

@@ -17,6 +17,7 @@ from lcasim.model.space import Problem
 from lcasim.plugins import fingerprints, modules, sources
 from lcasim.plugins.assigned import Assigned, assign, assigned_in
 from lcasim.plugins.setting import Setting, home_module
+from lcasim.plugins.values import CACHED_FUNCTION
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -48,13 +49,13 @@ class Packed:
                 "file.py:name, which is sent to the workers."
             ) from None
         for module, digest in self.module_digests.items():
-            if fingerprints.of_module(module) != digest:
+            if fingerprints.digest_of_module(module) != digest:
                 raise InputError(f"a worker has other code in the module {module} than the driver")
-        return made.construct() if isinstance(made, _Recipe) else made
+        return made.construct() if isinstance(made, _ToConstruct) else made
 
 
 @dataclass
-class _Recipe:
+class _ToConstruct:
     """Sent in place of an adversary that cannot be pickled."""
 
     construct: Callable[[], Any]
@@ -79,7 +80,7 @@ def _pickle_made_or_recipe(setting: Setting) -> bytes:
     plugin = setting.plugin
     candidates = [setting.ready_for_trials()]
     if plugin.kind == "adversary" and not plugin.is_instance:
-        candidates.append(_Recipe(partial(plugin.target, **setting.params)))
+        candidates.append(_ToConstruct(partial(plugin.target, **setting.params)))
     for candidate in candidates:
         try:
             return pickle_for(setting, candidate)
@@ -129,7 +130,7 @@ class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
     And in Python 3.11 a cached property holds a lock, which cannot be sent."""
 
     def reducer_override(self, thing: Any) -> Any:
-        if isinstance(thing, fingerprints.CACHED_FUNCTION):
+        if isinstance(thing, CACHED_FUNCTION):
             by_value = {"__main__", *cloudpickle.list_registry_pickle_by_value()}
             if thing.__module__ in by_value or "<locals>" in thing.__qualname__:
                 return _cached_anew, (thing.__wrapped__, thing.cache_parameters())

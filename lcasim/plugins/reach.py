@@ -24,7 +24,7 @@ from lcasim.plugins.contents import digest_of_path
 from lcasim.plugins.inputs import WRITTEN, Inputs
 from lcasim.plugins.modules import is_local
 from lcasim.plugins.references import globals_used
-from lcasim.plugins.values import CACHED_FUNCTION, DigestPickler, of_state
+from lcasim.plugins.values import CACHED_FUNCTION, DigestPickler, digest_of_values
 
 # What a strategy may write to or wait on, and so has no bearing on its answers.
 _OUTPUT_TYPES = (
@@ -65,12 +65,12 @@ class Reach:
         for position, (owner, names) in enumerate(self.cache_owners):
             attributes = getattr(owner, "__dict__", {})
             for name in names:
-                if name in attributes and (digest := of_state(attributes[name], ())):
+                if name in attributes and (digest := digest_of_values(attributes[name], ())):
                     digests[f"{position}.{name}"] = digest
         return digests
 
 
-def of_object(thing: Any, folder: Path) -> Reach:
+def reach_of(thing: Any, folder: Path) -> Reach:
     """Walk from `thing`. Paths count relative to `folder`, so that a project can be moved."""
     reach = Reach()
     pickler = _ReachPickler(reach, folder)

@@ -13,6 +13,7 @@ from lcasim.model.space import Problem
 from lcasim.model.strategy import traits_of
 from lcasim.plugins import fingerprints, inputs, modules, sources
 from lcasim.plugins.parameters import Parameters, label
+from lcasim.plugins.reach import Reach, reach_of
 from lcasim.plugins.remembered import RememberedAdversary
 from lcasim.plugins.user_code import users_code
 
@@ -63,7 +64,7 @@ class Plugin:
     def source_digest(self) -> str:
         if self.files:
             return sources.digest_of(self.files)
-        return fingerprints.of_module(self.module or home_module(self.target))
+        return fingerprints.digest_of_module(self.module or home_module(self.target))
 
 
 def home_module(target: Any) -> str:
@@ -129,10 +130,10 @@ class Setting:
         return paths
 
     @cached_property
-    def reach(self) -> fingerprints.Reach:
+    def reach(self) -> Reach:
         if self.is_built_in:  # what is made follows from our code, and may be a huge instance
-            return fingerprints.of_object(self.params, self.folder)
-        return fingerprints.of_object([self.made, self.params], self.folder)
+            return reach_of(self.params, self.folder)
+        return reach_of([self.made, self.params], self.folder)
 
     @cached_property
     def imported(self) -> inputs.Inputs:
@@ -149,14 +150,14 @@ class Setting:
         """Only an object of the caller's outlives the sweep, with whatever it has cached."""
         if CALLERS_CODE not in self.code or self.reach.digest is None:
             return self.fingerprint
-        reach_now = fingerprints.of_object([self.made, self.params], self.folder)
+        reach_now = reach_of([self.made, self.params], self.folder)
         return self._fingerprint(reach_now.digest)
 
     def _fingerprint(self, state: str | None) -> str:
         """`state` is the digest of its values, or None if they cannot be digested."""
         is_from_files = all(part.plugin.files or part._is_built_in_alone for part in self.parts)
         if state is None and is_from_files:  # then its state comes from what was seen to be read
-            state = fingerprints.of_object(self.params, self.folder).digest
+            state = reach_of(self.params, self.folder).digest
         if state is None:  # in doubt, it matches nothing that is stored
             state = secrets.token_hex()
         outside_data = ""

@@ -16,7 +16,7 @@ _PROTOCOL = 5
 _STATE_INDEX = 2
 
 
-def of_state(
+def digest_of_values(
     thing: Any, skipping: type | tuple[()], *, with_cached_properties: bool = False
 ) -> str | None:
     """A digest of an object's values, or None if it cannot be pickled.

@@ -11,7 +11,7 @@ from lcasim.record.grids import Entry, GridParameter, Panel, Trend
 from lcasim.record.growth_wording import HOW_GROWTH_IS_FITTED, describe_growth, left_out
 from lcasim.record.schema import Point
 from lcasim.record.views import Finding
-from lcasim.statistics.growth import Measurement
+from lcasim.statistics.growth import EstimateAt
 from lcasim.statistics.intervals import RISK
 
 _MOST_STRATEGIES_IN_A_HEADLINE = 4
@@ -159,12 +159,12 @@ def _growth(trend: Trend, parameter: GridParameter | None, brief: bool) -> str:
     )
 
 
-def _curve(points: dict[float, Point], measure: _CostMeasure) -> list[Measurement]:
+def _curve(points: dict[float, Point], measure: _CostMeasure) -> list[EstimateAt]:
     """The points share the risk, so that their intervals hold together."""
     curve = []
     for x, point in points.items():
         estimate = measure.estimate(point)
         interval = measure.interval(point, RISK / len(points))
         if estimate is not None and interval is not None:
-            curve.append(Measurement(x, estimate, *interval))
+            curve.append(EstimateAt(x, estimate, *interval))
     return curve

@@ -4,7 +4,7 @@ from math import exp, floor, inf, log10
 
 from lcasim.model.wording import listed, rounded, rounded_range, sentences
 from lcasim.record.grids import GridParameter, value_text
-from lcasim.statistics.growth import Bounds, Fits, Measurement, fit_laws, log_log_slope
+from lcasim.statistics.growth import Bounds, EstimateAt, Fits, fit_laws, log_log_slope
 
 HOW_GROWTH_IS_FITTED = "A kind of growth fits if it passes through all the intervals of a curve."
 
@@ -20,7 +20,7 @@ _SHORT_RANGE = Bounds(1, 100)
 def describe_growth(
     subject: str,
     parameter: GridParameter,
-    curve: list[Measurement],
+    curve: list[EstimateAt],
     *,
     is_rounded_up: bool = False,
     brief: bool = False,
@@ -62,7 +62,7 @@ def describe_growth(
     return f"{course} {verdict}."
 
 
-def _is_wide(point: Measurement) -> bool:
+def _is_wide(point: EstimateAt) -> bool:
     return point.high > _FACTOR_OF_A_WIDE_INTERVAL * max(point.low, 1)
 
 
@@ -110,7 +110,7 @@ def _bounds_text(bounds: Bounds) -> str:
     return rounded_range(low, high)
 
 
-def _slopes_at_the_ends(curve: list[Measurement], parameter: GridParameter) -> str:
+def _slopes_at_the_ends(curve: list[EstimateAt], parameter: GridParameter) -> str:
     ends = curve[:2], curve[-2:]
     has_logarithms = all(point.x > 0 and point.y > 0 for end in ends for point in end)
     slopes = []

@@ -11,7 +11,7 @@ from lcasim.record.grids import SIZE, Entry, GridParameter, Panel, Trend, arrang
 from lcasim.record.growth_wording import HOW_GROWTH_IS_FITTED, describe_growth, left_out
 from lcasim.record.schema import ExperimentRecord, Point, Series, SettingRecord, Threshold
 from lcasim.record.views import Axis, Chart, Curve, Finding, Mark, Table
-from lcasim.statistics.growth import Measurement
+from lcasim.statistics.growth import EstimateAt
 
 _EXPONENT_NOTE = "The exponent is the slope against n on log-log axes, even where no power fits."
 
@@ -73,7 +73,7 @@ class Thresholds:
             elif found.budget is None or found.high is None:
                 unbounded.append(x)
             else:
-                curve.append(Measurement(x, found.budget, found.low, found.high))
+                curve.append(EstimateAt(x, found.budget, found.low, found.high))
         text = ""
         if len(curve) > 1:
             text = describe_growth("its budget", parameter, curve, is_rounded_up=True, brief=brief)

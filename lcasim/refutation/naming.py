@@ -9,8 +9,9 @@ from typing import Any
 
 from lcasim.model.errors import InputError
 from lcasim.model.paths import relative_if_possible
-from lcasim.plugins import fingerprints, modules
+from lcasim.plugins import modules
 from lcasim.plugins.finder import Finder
+from lcasim.plugins.reach import reach_of
 from lcasim.plugins.setting import Plugin, Setting, home_module
 
 
@@ -65,8 +66,8 @@ def _constructors_params(problem: Plugin) -> dict[str, Any]:
 
 
 def _have_equal_attributes(original: Any, rebuilt: Any) -> bool:
-    digest = fingerprints.of_object(vars(original), Path.cwd()).digest
-    return digest is not None and digest == fingerprints.of_object(vars(rebuilt), Path.cwd()).digest
+    digest = reach_of(vars(original), Path.cwd()).digest
+    return digest is not None and digest == reach_of(vars(rebuilt), Path.cwd()).digest
 
 
 def _as_saved(params: dict[str, Any], folder: Path) -> dict[str, Any]:

@@ -21,7 +21,7 @@ from lcasim.refutation.runners import start_runners
 from lcasim.refutation.saved import OutputFolder
 from lcasim.refutation.score import Score
 from lcasim.refutation.scoreboard import Scoreboard
-from lcasim.sweep.workers import Backend
+from lcasim.sweep.backend import Backend
 
 # In seconds. The watchdog cannot time less, and the system's timers cannot hold much more.
 _LEAST_PATIENCE = 0.1

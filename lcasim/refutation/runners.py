@@ -17,8 +17,8 @@ from lcasim.refutation.failures import place_in_users_code
 from lcasim.refutation.score import Score, TrialBatch
 from lcasim.refutation.scoring import Scorer
 from lcasim.refutation.watchdog import Stalled, Watchdog
+from lcasim.sweep.backend import Backend
 from lcasim.sweep.pool import WorkerDied, usable_cores
-from lcasim.sweep.workers import Backend
 
 #: A round of the search has too few batches to keep more workers busy.
 _MOST_JOBS = 8

@@ -28,7 +28,7 @@ _ROUNDING = 1e-12
 _ALMOST_ONE = 1 - 1e-6
 
 
-class Measurement(NamedTuple):
+class EstimateAt(NamedTuple):
     """The estimate y at x, with its interval."""
 
     x: float
@@ -56,7 +56,7 @@ class Fits:
     exponential: Bounds | None
 
 
-def fit_laws(curve: Sequence[Measurement], *, is_rounded_up: bool = False) -> Fits:
+def fit_laws(curve: Sequence[EstimateAt], *, is_rounded_up: bool = False) -> Fits:
     """The curve has two or more measurements, in rising order of x.
 
     `is_rounded_up` says that y is a whole number, such as a budget, which can follow a smooth law

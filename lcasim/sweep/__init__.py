@@ -1,1 +1,1 @@
-"""Play blocks of trials on workers, and store their tallies."""
+"""Simulate blocks of trials on workers, and store their tallies."""

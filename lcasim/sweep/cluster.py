@@ -16,7 +16,7 @@ from lcasim.model.errors import Cancelled, InputError
 from lcasim.sweep.block import Block, BlockOutcome
 from lcasim.sweep.pool import WorkerDied
 from lcasim.sweep.runner import require_same_versions, run_in_worker
-from lcasim.sweep.workers_base import RemoteWorkers
+from lcasim.sweep.workers import RemoteWorkers
 
 _CONNECT_SECONDS = 10
 _RECOUNT_SECONDS = 2  # workers may come and go

@@ -23,7 +23,7 @@ from lcasim.sweep.open_request import Task as Task
 from lcasim.sweep.open_request import TrialRequest as TrialRequest
 from lcasim.sweep.pool import WorkerDied
 from lcasim.sweep.store import Store, exact_name
-from lcasim.sweep.workers_base import Workers
+from lcasim.sweep.workers import Workers
 
 _FIRST_BLOCK_SECONDS = 0.2  # short, since a row is shared out only once its speed is known
 _TIMING_BLOCK_SECONDS = 0.05  # for a row that is started early, only to learn its speed

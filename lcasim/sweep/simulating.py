@@ -30,7 +30,7 @@ def simulate_sampled(
     while result.stop < trials.stop:
         is_signed = result.stop < signed_trials
         stop = result.stop + 1 if is_signed else trials.stop
-        tally = row.play(result.stop, stop, seconds - result.seconds)
+        tally = row.simulate(result.stop, stop, seconds - result.seconds)
         if is_signed:
             result.signatures.append(signature(tally))
         result.extend(tally, row.erred)
@@ -53,7 +53,7 @@ def simulate_exact(row: Simulator, cases: range, seconds: float) -> BlockResult:
             listing_seconds = monotonic() - started
             deadline = monotonic() + seconds + _WORK_PER_LISTING * listing_seconds
         seeded = _SeededCases(row, (case for _, case in group), next_case)
-        tally = row.play_cases(seeded, next_case, deadline - monotonic())
+        tally = row.simulate_cases(seeded, next_case, deadline - monotonic())
         seeded.require_seed_unused()
         by_probability[probability] += tally
         erred += row.erred

@@ -17,7 +17,10 @@ def exact_error():
 
     def error(adversary, strategy, budget):
         simulator, seed = Simulator(adversary, strategy, budget), TrialSeed(root_key(0), 0)
-        verdicts = [(chance, simulator.ask(case, seed)) for chance, case in adversary.cases()]
+        verdicts = [
+            (chance, simulator.run_trial(case, seed).verdicts[0])
+            for chance, case in adversary.cases()
+        ]
         assert sum(chance for chance, _ in verdicts) == 1
         assert not any(verdict is OVER_BUDGET for _, verdict in verdicts)
         return sum(chance for chance, verdict in verdicts if not verdict)
@@ -30,7 +33,7 @@ def assert_measures():
     """The sampled error is within 4 standard errors of `expected`, and exact at 0 and 1."""
 
     def check(adversary, strategy, budget, expected, trials=3000):
-        tally = Simulator(adversary, strategy, budget, root_key(1, str(budget))).play(0, trials)
+        tally = Simulator(adversary, strategy, budget, root_key(1, str(budget))).simulate(0, trials)
         assert tally.over_budget == 0
         tolerance = 4 * sqrt(expected * (1 - expected) / trials)
         assert tally.errors / trials == pytest.approx(float(expected), abs=tolerance)

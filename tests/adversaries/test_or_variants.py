@@ -21,7 +21,7 @@ def test_the_adaptive_adversary_wins_until_every_item_is_read(strategy, n):
     adversary = OrAdaptive(n)
     for q, error in ((0, 1), (n - 2, 1), (n - 1, 0), (n + 3, 0)):
         assert adversary.floor(q) == error
-        assert Simulator(adversary, strategy, q).play(0, 10).errors == 10 * error
+        assert Simulator(adversary, strategy, q).simulate(0, 10).errors == 10 * error
 
 
 def nothing(profit, weight):
@@ -50,12 +50,12 @@ def test_the_adaptive_adversary_notes_exactly_what_each_call_reads():
             return True
 
         unread = {0, 1, 2, 3, 4}.difference(*(items for items, _ in reads))
-        assert Simulator(OrAdaptive(6), read_then_yes, 99).play(0, 1).errors == bool(unread)
+        assert Simulator(OrAdaptive(6), read_then_yes, 99).simulate(0, 1).errors == bool(unread)
 
 
 def test_the_adaptive_adversary_serves_probes_only_and_never_accepts_no():
     adversary = OrAdaptive(4)
-    assert Simulator(adversary, always_no, 3).play(0, 2).errors == 2
+    assert Simulator(adversary, always_no, 3).simulate(0, 2).errors == 2
     assert adversary.refuses({"probe"}) is None
     assert adversary.refuses({"probe", "sample"})
     assert adversary.refuses({"totals"})

@@ -42,7 +42,7 @@ def test_shape_and_capacity(family):
 def test_whole_solutions_are_judged(family):
     adversary = Pisinger(12, family, alpha=1)
     full, empty, best = (
-        Simulator(adversary, strategy, 11).play(0, 1)
+        Simulator(adversary, strategy, 11).simulate(0, 1)
         for strategy in (always_yes, always_no, read_all)
     )
     assert (full.errors, full.infeasible.total, empty.errors, empty.infeasible.total) == (
@@ -115,8 +115,8 @@ def test_a_stored_run_builds_no_instance(adversary, tmp_path, monkeypatch):
     monkeypatch.setattr("lcasim.report.figures.render", lambda *_: {"svg": b""})  # for speed
     experiment = {"adversary": adversary, "strategies": ["sample-greedy"], "budgets": [20]}
     config = {"trials": 5, "experiment": [experiment]}
-    first = lcasim.run(config, out=tmp_path, progress=False)
+    first = lcasim.run(config, out=tmp_path, progress=False, figures=False)
     built = []
     monkeypatch.setattr(lcasim.Knapsack, "__init__", lambda *arguments: built.append(arguments))
-    assert list(lcasim.run(config, out=tmp_path, progress=False)) == list(first)
+    assert list(lcasim.run(config, out=tmp_path, progress=False, figures=False)) == list(first)
     assert not built

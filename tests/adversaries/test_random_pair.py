@@ -128,7 +128,7 @@ def test_pair_minimax_errs_the_same_on_a_fixed_pair(n, q, i, j, light, assert_me
 @pytest.mark.parametrize("q", [0, 10**9, 10**11])
 def test_pair_minimax_is_no_worse_on_neighbours(q, light):
     adversary, trials = FixedPair(10**12, 8, 7, light), 500
-    tally = Simulator(adversary, pair_minimax, q).play(0, trials)
+    tally = Simulator(adversary, pair_minimax, q).simulate(0, trials)
     assert tally.over_budget == 0
     assert tally.errors / trials < adversary.worst_case_floor(q) + 2 / trials**0.5  # 4 σ
 

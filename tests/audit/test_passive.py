@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from running import config, play
+from running import config, simulate
 
 import lcasim
 from lcasim.model.randomness import root_key
@@ -47,12 +47,12 @@ def test_a_memo_marks_every_row_though_later_ones_find_it_full(strategy, place):
     given = config(
         adversary=CUBIC, strategies=[strategy, "greedy-mis"], budgets=[99, 999], trials=2
     )
-    rows = play(given).rows
+    rows = simulate(given).rows
     assert [bool(row["warnings"]) for row in rows] == [True, True, False, False]
     assert "it spent" in rows.warnings[0]
     assert f"`{place}`" in rows.warnings[0]
     if strategy is memo_by_seed:
-        assert play(given).rows.warnings, "a second sweep in this process must notice too"
+        assert simulate(given).rows.warnings, "a second sweep in this process must notice too"
 
 
 def mutable_default(oracle, query, seen=[]):  # noqa: B006
@@ -92,9 +92,9 @@ def private_plan(oracle):
         (private_plan, "`numpy.random`"),
     ],
 )
-def test_an_unlawful_strategy_is_marked_with_its_cause(strategy, cause):
+def test_an_invalid_strategy_is_marked_with_its_cause(strategy, cause):
     random.seed(0)
-    [row] = rows = play(config(strategies=[strategy], trials=1500)).rows
+    [row] = rows = simulate(config(strategies=[strategy], trials=1500)).rows
     assert any(text in row["warnings"] for text in cause.split("|"))
     assert "lcasim check" in rows.warnings[0]
 
@@ -145,13 +145,13 @@ def quickselect(oracle, query):
 
 
 @pytest.mark.parametrize("strategy", [caches_and_logs, seeds_random, quickselect])
-def test_a_lawful_strategy_keeps_its_numbers_and_gets_no_warning(strategy):
+def test_a_valid_strategy_keeps_its_numbers_and_gets_no_warning(strategy):
     from adversaries.random_pair import RandomPair
 
-    [row] = rows = play(config(strategies=[strategy])).rows
+    [row] = rows = simulate(config(strategies=[strategy])).rows
     assert (rows.warnings, row["warnings"]) == ([], None)
     unwatched = Simulator(RandomPair(101), strategy, 10, root_key(1, '["random-pair", {"n": 101}]'))
-    assert row["errors"] == unwatched.play(0, 200).errors
+    assert row["errors"] == unwatched.simulate(0, 200).errors
 
 
 class Bits(lcasim.Instance):
@@ -205,13 +205,15 @@ def first_bits(oracle, query):
 @pytest.mark.parametrize("how", ["forgets", "judge"])
 def test_an_adversary_that_changes_its_instance_marks_all_its_rows(how, jobs):
     given = config(adversary=Planted(how), strategies=[first_bits], budgets=[10, 50])
-    rows = play(given, jobs=jobs).rows
+    rows = simulate(given, jobs=jobs).rows
     assert all("Planted" in row["warnings"] and "instance" in row["warnings"] for row in rows)
 
 
 @pytest.mark.parametrize("how", ["fresh", "clears", "noisy", "stamps"])
-def test_a_lawful_adversary_gets_no_warning(how):
-    [row] = rows = play(config(adversary=Planted(how), strategies=[first_bits], trials=900)).rows
+def test_a_valid_adversary_gets_no_warning(how):
+    [row] = rows = simulate(
+        config(adversary=Planted(how), strategies=[first_bits], trials=900)
+    ).rows
     assert rows.warnings == []
     assert how == "noisy" or row["ci_low"] < 0.4 < row["ci_high"]
 
@@ -224,14 +226,16 @@ def test_a_change_that_the_very_first_draw_makes_for_good_is_noticed(seed):
             return lcasim.Case(self.instance, [0], self.judge)
 
     given = config(adversary=Saturates(""), strategies=[first_bits], budgets=[0])
-    assert "from one seed" in play(given | {"seed": seed}).rows.warnings[0]
+    assert "from one seed" in simulate(given | {"seed": seed}).rows.warnings[0]
 
 
 def test_an_adversary_of_the_wrong_size_or_with_private_randomness_is_marked():
     wrong_size = Planted("fresh")
     wrong_size.n = 6
     for adversary, text in ((wrong_size, "another size"), (Planted("private"), "from one seed")):
-        assert text in play(config(adversary=adversary, strategies=[first_bits])).rows.warnings[0]
+        assert (
+            text in simulate(config(adversary=adversary, strategies=[first_bits])).rows.warnings[0]
+        )
 
 
 def test_a_users_strategy_on_a_lazy_graph_gets_no_warning():
@@ -239,7 +243,7 @@ def test_a_users_strategy_on_a_lazy_graph_gets_no_warning():
         return oracle.neighbor(oracle.neighbor(query, 0), 1) == query
 
     cycle = {"name": "even-cycle", "n": 10**9}
-    assert play(config(adversary=cycle, strategies=[walks])).rows.warnings == []
+    assert simulate(config(adversary=cycle, strategies=[walks])).rows.warnings == []
 
 
 @pytest.mark.parametrize(
@@ -252,7 +256,7 @@ def test_a_users_strategy_on_a_lazy_graph_gets_no_warning():
 )
 def test_an_instance_whose_caches_an_earlier_run_filled_gets_no_warning(make, strategy):
     given = config(adversary=make(), strategies=[strategy], trials=3)
-    assert [play(given).rows[0]["warnings"] for _ in range(2)] == [None, None]
+    assert [simulate(given).rows[0]["warnings"] for _ in range(2)] == [None, None]
 
 
 class Ring(lcasim.GraphInstance):
@@ -273,7 +277,7 @@ def test_a_fixed_instance_may_fill_a_cache_of_its_own_making(n):
     ring = Ring()
     ring.n = n
     adversary = lcasim.WholeGraph(ring, "mis", spot_check=True)
-    assert play(config(adversary=adversary, strategies=["greedy-mis"])).rows.warnings == []
+    assert simulate(config(adversary=adversary, strategies=["greedy-mis"])).rows.warnings == []
 
 
 def test_but_not_change_its_replies_through_one():
@@ -283,7 +287,7 @@ def test_but_not_change_its_replies_through_one():
             return self.graph
 
     given = config(adversary=Rewires(Ring(), spot_check=True), strategies=["always-yes"])
-    assert "from one seed" in play(given).rows.warnings[0]
+    assert "from one seed" in simulate(given).rows.warnings[0]
 
 
 def test_an_oracle_may_have_special_methods():
@@ -296,4 +300,4 @@ def test_an_oracle_may_have_special_methods():
             return lcasim.Case(Indexed(), [0], self.judge)
 
     given = config(adversary=Poses(""), strategies=[lambda o, q: o[random.randrange(50)]])
-    assert "does not repeat itself" in play(given).rows.warnings[0]
+    assert "does not repeat itself" in simulate(given).rows.warnings[0]

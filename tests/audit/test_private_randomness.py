@@ -9,7 +9,7 @@ import networkx as nx
 import numpy as np
 import pytest
 from numpy.random import default_rng
-from running import config, play
+from running import config, simulate
 
 import lcasim
 
@@ -41,7 +41,7 @@ def reseeds(seed, draw):
     ],
 )
 def test_a_draw_that_seeds_its_own_generator_gets_a_warning(place):
-    rows = play(config(adversary=Needle(place), strategies=["always-yes"], budgets=[0, 1])).rows
+    rows = simulate(config(adversary=Needle(place), strategies=["always-yes"], budgets=[0, 1])).rows
     assert all("never uses rng" in row["warnings"] for row in rows)
 
 
@@ -53,7 +53,7 @@ def test_so_does_a_draw_graph_that_does():
             return lcasim.Graph(nx.random_regular_graph(3, 10, seed=0))
 
     given = config(adversary=Seeded(None, spot_check=True), strategies=["always-yes"], trials=5)
-    assert "draw_graph" in play(given).rows[0]["warnings"]
+    assert "draw_graph" in simulate(given).rows[0]["warnings"]
 
 
 class BuiltOnce(Needle):
@@ -84,7 +84,7 @@ class DrawsLater(Needle):
     ],
 )
 def test_a_fixed_instance_or_a_draw_that_uses_rng_gets_none(adversary):
-    assert play(config(adversary=adversary, strategies=["always-yes"])).rows.warnings == []
+    assert simulate(config(adversary=adversary, strategies=["always-yes"])).rows.warnings == []
 
 
 HELD = {"coins": default_rng()}
@@ -107,7 +107,7 @@ def test_a_private_coin_that_almost_never_matters_still_makes_a_row_inexact(toss
     def strategy(oracle, query):
         return query != 7 or oracle.item.weight > 0.5 or toss() > 1e-9
 
-    [row] = play(config(adversary=PAIR, strategies=[strategy], exact=True, trials=5)).rows
+    [row] = simulate(config(adversary=PAIR, strategies=[strategy], exact=True, trials=5)).rows
     assert row["ci_method"] != "exact"
 
 
@@ -118,7 +118,7 @@ def test_a_generator_with_a_fixed_seed_leaves_a_row_exact(make):
     def strategy(oracle, query):
         return make(query).random() < 0.5
 
-    [row] = play(config(adversary=PAIR, strategies=[strategy], exact=True)).rows
+    [row] = simulate(config(adversary=PAIR, strategies=[strategy], exact=True)).rows
     assert (row["ci_method"], row["warnings"]) == ("exact", None)
 
 
@@ -133,14 +133,16 @@ def test_a_second_pass_is_mostly_skipped_and_gives_the_numbers_of_a_real_one():
         oracle.metric("rank", oracle.hash(v))
         return all(oracle.hash(v) < oracle.hash(w) for w in oracle.neighbors(v))
 
-    [row] = play(config(adversary=PATH, strategies=[strategy], trials=400, passes=4)).rows
+    [row] = simulate(config(adversary=PATH, strategies=[strategy], trials=400, passes=4)).rows
     assert next(runs) < 0.6 * 400 * 4 * 30
 
     class NotOurs(lcasim.Graph):
         """A user's instance may be a noisy one, so every pass over it is real."""
 
     every_pass = lcasim.WholeGraph(NotOurs(nx.path_graph(30)), "mis")
-    [real] = play(config(adversary=every_pass, strategies=[strategy], trials=400, passes=4)).rows
+    [real] = simulate(
+        config(adversary=every_pass, strategies=[strategy], trials=400, passes=4)
+    ).rows
     assert real == row
 
 
@@ -150,7 +152,7 @@ def test_a_rare_private_coin_gets_every_pass_and_a_mark():
     def strategy(oracle, v):
         return v % 2 == 0 and coins.random() > 0.002
 
-    [row] = play(config(adversary=PATH, strategies=[strategy], trials=500)).rows
+    [row] = simulate(config(adversary=PATH, strategies=[strategy], trials=500)).rows
     # A pass is spoilt with probability 0.03. The tolerance is 3 standard errors.
     assert row["inconsistent"] == pytest.approx(0.058, abs=0.031)
     assert row["warnings"]

@@ -11,8 +11,8 @@ from adversaries.random_pair import RandomPair
 from lcasim.claims import lower_bounds, paper, upper_bounds
 from lcasim.evaluate.evaluation import Progress
 from lcasim.statistics.intervals import interval
+from lcasim.sweep.backend import Backend
 from lcasim.sweep.store import Store
-from lcasim.sweep.workers import Backend
 
 pytestmark = pytest.mark.slow
 

@@ -21,7 +21,7 @@ def test_a_new_project_runs_as_it_stands_and_is_never_overwritten(cli, write):
         == 0
     )
     result = cli("run", "idea/experiment.toml", "--out", "out", "--trials", 20, "--jobs", 1)
-    assert (result.status, "Played 77,280 new trials" in result.err) == (0, True)
+    assert (result.status, "77,280 new trials" in result.err) == (0, True)
     assert "strategy.py:look_ahead" in result.out
     starts = {"png": b"\x89PNG", "pdf": b"%PDF", "svg": b"<?xml"}
     assert all(Path(f"out/rivals.{k}").read_bytes().startswith(v) for k, v in starts.items())

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from running import config, play
+from running import config, simulate
 
 import lcasim
 from lcasim.config.budgets import list_budgets
@@ -137,7 +137,7 @@ def test_grids_expand_in_the_order_written_with_paths_from_the_config(write):
         budgets = [3, 0]
         trials = 5
     """
-    rows = play(write("a/c.toml", source)).rows
+    rows = simulate(write("a/c.toml", source)).rows
     assert [(row["n"], row["strategy_params"], row["budget"]) for row in rows] == [
         (n, f'{{"shape": [1, 2], "size": {size}}}', budget)
         for n in (10, 5)
@@ -160,34 +160,34 @@ def test_a_package_beside_the_config_is_found_and_the_callers_imports_are_left_a
 
 def test_a_dict_may_hold_numpy_values():
     given = config(adversary={"name": "random-pair", "n": np.array([101.0])}, budgets=np.arange(2))
-    assert play(given).csv == play(config(budgets=[0, 1])).csv
+    assert simulate(given).csv == simulate(config(budgets=[0, 1])).csv
 
 
 def test_options_replace_the_seed_and_all_trials():
     first, second = (lcasim.run(config(), seed=s, trials=300, progress=False)[0] for s in (1, 2))
     assert first["trials"] == 300
-    assert first["errors"] == play(config(trials=300)).rows[0]["errors"] != second["errors"]
+    assert first["errors"] == simulate(config(trials=300)).rows[0]["errors"] != second["errors"]
 
 
 def test_writing_out_a_default_changes_no_trial():
     spelt_out = config(adversary={"name": "random-pair", "n": 101, "profits": "zero"})
-    assert play(spelt_out).rows[0]["errors"] == play(config()).rows[0]["errors"]
+    assert simulate(spelt_out).rows[0]["errors"] == simulate(config()).rows[0]["errors"]
 
 
 def test_a_syntax_error_names_its_file_and_line(write):
     write("mine.py", "import other\n")
     write("other.py", "x = 1\ndef f(:\n")
     with pytest.raises(lcasim.InputError, match=r"other\.py, line 2: SyntaxError"):
-        play(config(strategies=["mine.py:f"]))
+        simulate(config(strategies=["mine.py:f"]))
 
 
 def test_a_pairing_that_cannot_run_is_skipped_with_its_reason():
-    rows = play(config(strategies=["lca-kp", "greedy-mis", "coin"])).rows
+    rows = simulate(config(strategies=["lca-kp", "greedy-mis", "coin"])).rows
     assert [row["strategy"] for row in rows] == ["coin"]
     assert "nothing to sample" in rows.notices[0]
     assert "not knapsack" in rows.notices[1]
     with pytest.raises(lcasim.InputError, match="no pairing"):
-        play(config(strategies=["lca-kp"]))
+        simulate(config(strategies=["lca-kp"]))
 
 
 def test_a_row_too_large_to_simulate_is_skipped_and_the_rest_goes_on():
@@ -195,7 +195,7 @@ def test_a_row_too_large_to_simulate_is_skipped_and_the_rest_goes_on():
         return bool(oracle.probe_many(range(oracle.budget)))
 
     huge = {"name": "or-exact", "n": 10**12}
-    rows = play(config(adversary=huge, strategies=[read], budgets=["50%", 3])).rows
+    rows = simulate(config(adversary=huge, strategies=[read], budgets=["50%", 3])).rows
     assert [row["budget"] for row in rows] == [3]
     assert "the limit is" in rows.notices[0]
 
@@ -204,7 +204,7 @@ def test_a_row_too_large_to_simulate_is_skipped_and_the_rest_goes_on():
 def test_every_bundled_config_is_valid(name):
     settings = read_config(name)
     assert settings.title
-    assert Evaluation(settings).played == 0
+    assert Evaluation(settings).trials_simulated == 0
 
 
 def test_a_flag_is_never_text(write, cli):

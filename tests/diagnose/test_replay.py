@@ -4,13 +4,13 @@ import shlex
 from pathlib import Path
 
 import pytest
-from running import config, play
+from running import config, simulate
 
 import lcasim
 
 
 def test_it_shows_the_first_trial_that_erred(cli):
-    play(config(budgets=[100, 10]), "out")
+    simulate(config(budgets=[100, 10]), "out")
     shown = cli("replay", "out").out
     assert shown.startswith("Row 2 of results.csv")
     for part in ("weight 0.75", "scan(", "[cost 10]", "together they overfill", "as an error"):
@@ -18,7 +18,7 @@ def test_it_shows_the_first_trial_that_erred(cli):
 
 
 def test_the_replayed_trials_are_those_that_were_counted(cli):
-    [row] = play(config(strategies="pair-random", trials=12), "out").rows
+    [row] = simulate(config(strategies="pair-random", trials=12), "out").rows
     erred = ["as an error" in cli("replay", "out", "--trial", t).out for t in range(12)]
     assert 0 < sum(erred) == row["errors"] < 12
     assert f"Trial {erred.index(True)} " in cli("replay", "out").out
@@ -29,7 +29,7 @@ def test_the_replayed_trials_are_those_that_were_counted(cli):
 
 def test_long_runs_are_summarised_and_an_edit_is_pointed_out(cli, write):
     write("mine.py", "def f(o, query): return [o.probe(i % 9) for i in range(o.budget)] == []")
-    play(config(strategies="mine.py:f", budgets=5000, trials=1), "out")
+    simulate(config(strategies="mine.py:f", budgets=5000, trials=1), "out")
     write("mine.py", Path("mine.py").read_text() + "\n")
     shown = cli("replay", "out").out
     assert "4,984 more calls (in all: 5,000 probe)" in shown
@@ -49,7 +49,7 @@ def test_long_runs_are_summarised_and_an_edit_is_pointed_out(cli, write):
     ],
 )
 def test_whole_solutions(cli, adversary, strategy, expected):
-    play(config(adversary=adversary, strategies=strategy, trials=2), "out")
+    simulate(config(adversary=adversary, strategies=strategy, trials=2), "out")
     shown = cli("replay", "out").out
     assert expected in shown
     assert "pass 2" in shown
@@ -59,7 +59,7 @@ def test_whole_solutions(cli, adversary, strategy, expected):
 def test_a_strategy_that_raises_stops_the_run_and_can_be_replayed(cli, write, fault, named):
     write("mine.py", f"def f(oracle, query):\n    return True if query else {fault}\n")
     with pytest.raises(lcasim.TrialError) as failure:
-        play(config(strategies=["coin", "mine.py:f"], trials=1000), "my results")
+        simulate(config(strategies=["coin", "mine.py:f"], trials=1000), "my results")
     message = str(failure.value)
     assert named in message
     assert "mine.py:f against random-pair (n=101), budget 10" in message
@@ -71,7 +71,7 @@ def test_a_strategy_that_raises_stops_the_run_and_can_be_replayed(cli, write, fa
 
 def test_pdb_stops_inside_the_strategy(cli, write, monkeypatch):
     write("mine.py", "def f(oracle, query, *, secret=0):\n    return True\n")
-    play(config(strategies={"name": "mine.py:f", "secret": 41}), "out")
+    simulate(config(strategies={"name": "mine.py:f", "secret": 41}), "out")
     monkeypatch.setattr("sys.stdin", io.StringIO("p secret + oracle.budget\nc\nq\n"))
     result = cli("replay", "out", "--pdb")
     assert "mine.py(2)f()" in result.out
@@ -89,7 +89,7 @@ def run_on_path(write, body, problem="mis", **keys):
     write("mine.py", f"def f(oracle, query):\n    return {body}\n")
     write("path.txt", "".join(f"{v} {v + 1}\n" for v in range(29)))
     adversary = {"name": "graph-file", "path": "path.txt", "problem": problem}
-    play(config(adversary=adversary, strategies="mine.py:f", trials=1, **keys), "out")
+    simulate(config(adversary=adversary, strategies="mine.py:f", trials=1, **keys), "out")
 
 
 def test_it_shows_the_runs_that_the_judge_names(cli, write):
@@ -133,7 +133,7 @@ def test_a_run_that_is_made_again_draws_the_samples_that_it_drew_in_the_trial(cl
     """
     write("mine.py", strategy)
     adversary = {"name": "pisinger", "n": 30, "alpha": 0}
-    play(config(adversary=adversary, strategies="mine.py:f", trials=1), "out")
+    simulate(config(adversary=adversary, strategies="mine.py:f", trials=1), "out")
     shown = cli("replay", "out").out
     (query, first_pass), (same_query, second_pass) = runs_shown(shown)[-2:]
     assert (query, first_pass, second_pass) == (same_query, "1", "2")

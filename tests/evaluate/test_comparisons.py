@@ -4,7 +4,7 @@ import csv
 from pathlib import Path
 
 import pytest
-from running import config, play
+from running import config, simulate
 
 import lcasim
 from lcasim.evaluate import comparisons
@@ -47,7 +47,7 @@ def test_the_counts_are_those_of_the_trials(jobs, monkeypatch):
     monkeypatch.setattr(comparisons, "_WINDOW", 97)
     monkeypatch.setattr(scheduler, "_FIRST_BLOCK_SECONDS", 0.001)
     monkeypatch.setattr(scheduler, "_BLOCK_SECONDS", 0.002)
-    rows = play(compared({"start": 20, "stop": 75}, trials=700), jobs=jobs).rows
+    rows = simulate(compared({"start": 20, "stop": 75}, trials=700), jobs=jobs).rows
     root = root_key(1, '["Percent", {}]')
     queries = [TrialSeed(root, trial).instance().integers(100) for trial in range(700)]
     [row] = rows.comparisons
@@ -58,7 +58,7 @@ def test_the_counts_are_those_of_the_trials(jobs, monkeypatch):
 
 
 def test_three_percent_one_way_is_told_apart_where_the_rows_intervals_overlap():
-    rows = play(compared({"stop": [53, 47, 50]}, {"start": 13, "stop": 53}, trials=1500)).rows
+    rows = simulate(compared({"stop": [53, 47, 50]}, {"start": 13, "stop": 53}, trials=1500)).rows
     assert rows[1]["ci_low"] < rows[0]["ci_high"]
     verdicts = [row["verdict"] for row in rows.comparisons]
     assert verdicts == ["worse", "better", "not told apart", "not told apart"]
@@ -67,7 +67,7 @@ def test_three_percent_one_way_is_told_apart_where_the_rows_intervals_overlap():
 
 def test_the_verdict_allows_for_the_number_of_comparisons():
     def verdicts(budgets):
-        rows = play(compared({"stop": 54}, trials=200, budgets=budgets)).rows.comparisons
+        rows = simulate(compared({"stop": 54}, trials=200, budgets=budgets)).rows.comparisons
         assert 7 <= rows[0]["only_strategy"] <= 11  # a chance of 2^-6 to 2^-10, if they were equal
         return {row["verdict"] for row in rows}
 
@@ -76,23 +76,25 @@ def test_the_verdict_allows_for_the_number_of_comparisons():
 
 
 def test_exact_rows_get_an_exact_difference_and_a_sampled_one_is_paired_by_sampling():
-    both, mixed = play(compared({"stop": 51, "coin": [False, True]}, exact=True)).rows.comparisons
+    both, mixed = simulate(
+        compared({"stop": 51, "coin": [False, True]}, exact=True)
+    ).rows.comparisons
     assert (both["diff_low"], both["diff_high"], both["verdict"]) == (0.01, 0.01, "worse")
     assert (both["trials"], mixed["trials"], mixed["only_baseline"]) == (100, 200, 0)
     assert mixed["diff_low"] < 0.01 < mixed["diff_high"]
 
 
 def test_rows_that_stop_apart_are_compared_on_the_trials_that_they_share():
-    rows = play(compared({"stop": 10}, precision=0.15, trials=5000)).rows
+    rows = simulate(compared({"stop": 10}, precision=0.15, trials=5000)).rows
     assert rows.comparisons[0]["trials"] == rows[1]["trials"] < rows[0]["trials"]
 
 
 def test_a_baseline_added_later_simulates_nothing_and_shows_everywhere(cli, monkeypatch):
     monkeypatch.setattr(figures, "render", lambda *_, **__: {"svg": b""})
     given = config(strategies=["pair-window", "always-no"])
-    play(given, "out")
+    simulate(given, "out")
     given["experiment"][0]["baseline"] = "pair-window"
-    assert play(given, "out").played == 0
+    assert simulate(given, "out").simulated == 0
     assert "worse" in cli("report", "out").out
     [row] = csv.DictReader(Path("out/comparisons.csv").read_text().splitlines())
     assert (row["strategy"], row["baseline"], row["verdict"]) == (
@@ -106,16 +108,16 @@ def test_a_baseline_added_later_simulates_nothing_and_shows_everywhere(cli, monk
 def test_the_baseline_must_be_one_strategy():
     grid = {"stop": [53, 47]}
     with pytest.raises(lcasim.InputError, match="Did you mean 'base'"):
-        play(compared(grid, baseline="bse"))
+        simulate(compared(grid, baseline="bse"))
     with pytest.raises(lcasim.InputError, match=r"fits several.*errs \(stop=53\)"):
-        play(compared(grid, baseline="errs"))
+        simulate(compared(grid, baseline="errs"))
     for written in ("errs (stop=47)", {"name": errs, "stop": 47}):
-        rows = play(compared(grid, baseline=written)).rows.comparisons
+        rows = simulate(compared(grid, baseline=written)).rows.comparisons
         assert [row["baseline"] for row in rows] == ["errs (stop=47)"] * 2
 
 
 def test_rows_that_could_stop_early_get_a_wider_interval():
-    [stopped] = play(compared({"stop": 60}, precision=0.15, trials=5000)).rows.comparisons
-    [fixed] = play(compared({"stop": 60}, trials=stopped["trials"])).rows.comparisons
+    [stopped] = simulate(compared({"stop": 60}, precision=0.15, trials=5000)).rows.comparisons
+    [fixed] = simulate(compared({"stop": 60}, trials=stopped["trials"])).rows.comparisons
     assert stopped["difference"] == fixed["difference"]
     assert stopped["diff_low"] < fixed["diff_low"] < fixed["diff_high"] < stopped["diff_high"]

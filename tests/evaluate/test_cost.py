@@ -6,7 +6,7 @@ from math import e, exp
 
 import networkx
 import pytest
-from running import play
+from running import simulate
 
 import lcasim
 from lcasim.evaluate import charts_by_kind, evaluator_of
@@ -42,7 +42,7 @@ def spends_n(oracle, query):
 
 def run(adversary=Hundred, strategies=spends, **keys):
     experiment = {"adversary": adversary, "strategies": strategies, "trials": 100} | keys
-    return play({"seed": 1, "experiment": [experiment]}).rows
+    return simulate({"seed": 1, "experiment": [experiment]}).rows
 
 
 def grid(**params):
@@ -304,7 +304,7 @@ def test_a_key_that_cannot_be_honoured_is_refused_with_its_line(write, last_line
         {last_line}
     """
     with pytest.raises(lcasim.InputError, match=f"line 4.*{named}"):
-        play(write("cost.toml", text))
+        simulate(write("cost.toml", text))
 
 
 def test_several_budgets_that_change_along_the_axis_are_refused():

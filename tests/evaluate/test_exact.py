@@ -5,7 +5,7 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
-from running import config, play
+from running import config, simulate
 
 import lcasim
 from lcasim.report.terminal import summary
@@ -13,7 +13,7 @@ from lcasim.sweep import scheduler
 
 
 def exact(**keys):
-    return play(config(exact=True, **keys)).rows
+    return simulate(config(exact=True, **keys)).rows
 
 
 @pytest.mark.parametrize(
@@ -104,16 +104,16 @@ def test_randomness_on_one_case_makes_the_row_sampled(touch, why):
 
 def test_it_is_stored_and_does_not_depend_on_blocks_or_jobs(write, monkeypatch):
     given = config(exact=True, adversary={"name": "or-exact", "n": 30}, strategies=["or-scan"])
-    first = play(given, "out", jobs=2)
+    first = simulate(given, "out", jobs=2)
     assert first.rows[0]["error_exact"] == "19/58"
-    again = play(given, "out")
-    assert (again.played, again.csv) == (0, first.csv)
+    again = simulate(given, "out")
+    assert (again.simulated, again.csv) == (0, first.csv)
     monkeypatch.setattr(scheduler, "_BLOCK_SECONDS", -1)
-    assert play(given).csv == first.csv
+    assert simulate(given).csv == first.csv
 
 
 def test_replay_shows_the_case_that_erred(cli):
-    play(
+    simulate(
         config(exact=True, adversary={"name": "or-exact", "n": 9}, strategies="or-scan", budgets=5),
         "o",
     )
@@ -157,7 +157,7 @@ def test_cases_and_sampled_trials_are_stored_apart(write):
     given = config(adversary={"name": "or-exact", "n": 30}, strategies=["or-scan"], trials=30)
     exactly = {**given, "experiment": [given["experiment"][0] | {"exact": True}]}
     for one in (given, exactly, given):
-        assert play(one, "out").csv == play(one).csv
+        assert simulate(one, "out").csv == simulate(one).csv
 
 
 @pytest.mark.parametrize(("floor", "warned"), [(0.4, False), (0.400001, True)])

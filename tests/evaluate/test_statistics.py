@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from running import config, play
+from running import config, simulate
 from scipy import stats
 
 import lcasim
@@ -34,11 +34,11 @@ def test_the_interval_keeps_its_coverage_when_a_row_stops_early():
 
 
 def test_precision_stops_each_row_once_it_is_narrow_and_trials_is_the_cap():
-    hard, easy = play(config(budgets=[0, 60], precision=0.06, trials=10**6)).rows
+    hard, easy = simulate(config(budgets=[0, 60], precision=0.06, trials=10**6)).rows
     assert easy["trials"] < hard["trials"] <= 4096
     assert all(row["ci_high"] - row["ci_low"] <= 0.06 for row in (hard, easy))
     assert hard["ci_method"] == "clopper-pearson-bonferroni"
-    assert play(config(precision=0.001, trials=300)).rows[0]["trials"] == 300
+    assert simulate(config(precision=0.001, trials=300)).rows[0]["trials"] == 300
 
 
 def test_a_strategy_that_peeks_gets_a_loud_warning():
@@ -46,7 +46,7 @@ def test_a_strategy_that_peeks_gets_a_loud_warning():
         rivals = oracle._instance.scan(0, query, lambda profit, weight: weight > 0.5, 1)
         return oracle.item.weight < 0.5 or not rivals
 
-    rows = play(config(strategies=[peeks], budgets=[0], trials=500)).rows
+    rows = simulate(config(strategies=[peeks], budgets=[0], trials=500)).rows
     [warning] = rows.warnings
     assert warning.startswith("BELOW THE FLOOR")
     assert "below the floor" in rows[0]["warnings"]
@@ -55,19 +55,19 @@ def test_a_strategy_that_peeks_gets_a_loud_warning():
 def test_an_honest_optimal_strategy_on_a_large_grid_gets_none():
     adversary = {"name": "random-pair", "n": list(range(20, 220))}
     grid = config(adversary=adversary, strategies=["pair-optimal"], budgets=["20%"], trials=100)
-    rows = play(grid).rows
+    rows = simulate(grid).rows
     assert any(row["ci_high"] < row["floor"] for row in rows), "a naive test would have warned"
     assert rows.warnings == []
 
 
 def test_a_floor_that_never_allows_the_target_has_no_least_budget():
-    rows = play(config(adversary=Misses(0.4), strategies=["always-yes"])).rows
+    rows = simulate(config(adversary=Misses(0.4), strategies=["always-yes"])).rows
     assert rows[0]["floor"] == 0.4
     assert rows._record.experiments[0].settings[0].floor_budget is None
 
 
 def test_a_floor_that_does_not_bind_the_access_gives_no_warning():
-    rows = play(config(adversary={"name": "or-exact", "n": 99}, strategies=["or-totals"])).rows
+    rows = simulate(config(adversary={"name": "or-exact", "n": 99}, strategies=["or-totals"])).rows
     assert rows[0]["errors"] == 0 < rows[0]["floor"]
     assert rows.warnings == []
 
@@ -91,9 +91,9 @@ class Misses(lcasim.Adversary):
 def test_the_floor_warning_allows_for_the_number_of_rows_and_of_looks(keys, warned):
     adversary = Misses(0.5)
     given = config(adversary=adversary, strategies=["always-yes"], trials=130)
-    errors = play(given).rows[0]["errors"]
+    errors = simulate(given).rows[0]["errors"]
     # One row with one look is found below this floor, at a risk of 10^-4, but only just.
     claimed = stats.beta.isf(0.6e-4, errors + 1, 130 - errors)
     adversary.floor = lambda budget: claimed
     given["experiment"][0] |= keys
-    assert bool(play(given).rows.warnings) == warned
+    assert bool(simulate(given).rows.warnings) == warned

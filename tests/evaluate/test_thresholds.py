@@ -4,7 +4,7 @@ from math import ceil
 
 import numpy as np
 import pytest
-from running import config, play
+from running import config, simulate
 
 import lcasim
 from lcasim.evaluate import evaluator_of
@@ -14,7 +14,7 @@ from lcasim.record.schema import Threshold
 
 def search(adversary, strategy, target, **keys):
     given = config(adversary=adversary, strategies=[strategy], target_error=target, **keys)
-    return play(given).rows
+    return simulate(given).rows
 
 
 def shown(rows):

@@ -54,14 +54,14 @@ def test_over_every_seed_the_mixture_meets_the_hardest_distribution(adversary):
     simulator = Simulator(adversary, best.strategy, 1)
 
     def error(case):
-        return sum(chance for chance, seed in seeds if not simulator.ask(case, seed))
+        return sum(chance for chance, seed in seeds if not simulator.run_trial(case, seed).right)
 
     assert max(error(case) for _, case in adversary.cases()) == best.error
     assert {error(case) for _, case in best.hardest.cases()} == {best.error}
     assert best_strategy(best.hardest, 1).error == best.error
 
 
-def play(file, budget, jobs=1):
+def simulate(file, budget, jobs=1):
     table = {"adversary": f"{file}:hardest", "strategies": [f"{file}:best"], "budgets": [budget]}
     results = lcasim.run({"trials": 1000, "experiment": [table]}, jobs=jobs, progress=False)
     assert not results.warnings
@@ -72,15 +72,15 @@ def test_run_takes_both_until_the_source_changes(cli, write):
     write("mine.py", MINE)
     Path("out").mkdir()
     cli("optimum", "mine.py:Mine", "n=3", "--budget", 1, "--worst-case", "--save", "out/w.py")
-    assert play("out/w.py", 1, jobs=2) == pytest.approx(1 / 4, abs=0.055)  # 4 σ
+    assert simulate("out/w.py", 1, jobs=2) == pytest.approx(1 / 4, abs=0.055)  # 4 σ
     write("mine.py", MINE.replace("[1, 2]", "[2, 1]"))
     with pytest.raises(lcasim.InputError, match="no longer lists the cases"):
-        play("out/w.py", 1)
+        simulate("out/w.py", 1)
 
 
 def test_a_file_saved_by_an_earlier_release_still_runs(write):
     write("w.py", Path(__file__).with_name("saved_pair.py.txt").read_text("utf-8"))
-    assert play("w.py", 0) == pytest.approx(1 / 3, abs=0.06)  # 4 σ
+    assert simulate("w.py", 0) == pytest.approx(1 / 3, abs=0.06)  # 4 σ
 
 
 def test_an_object_has_its_strategy_saved_but_not_its_distribution(write):
@@ -89,4 +89,4 @@ def test_an_object_has_its_strategy_saved_but_not_its_distribution(write):
     best.save("w.py")
     assert sum(chance for chance, _ in best.hardest.cases()) == Fraction(1)
     with pytest.raises(lcasim.InputError, match="solve it by a name"):
-        play("w.py", 0)
+        simulate("w.py", 0)

@@ -131,7 +131,7 @@ def test_the_worst_case_of_or_whatever_p_one_is(n, p_one):
 def test_a_mixture_keeps_its_promise_on_either_kind_of_input(p_one):
     strategy = best_strategy(OrExact(7), 2, worst_case=True).strategy
     trials, error = 3000, 2 / 5
-    measured = Simulator(OrExact(7, p_one), strategy, 2).play(0, trials).errors / trials
+    measured = Simulator(OrExact(7, p_one), strategy, 2).simulate(0, trials).errors / trials
     assert measured == pytest.approx(error, abs=4 * sqrt(error * (1 - error) / trials))
 
 

@@ -32,17 +32,17 @@ def test_it_measures_the_solvers_error(adversary, budget, worst_case, error, tmp
     best = best_strategy(adversary, budget, worst_case=worst_case)
     assert best.error == error
     trials = 2500
-    tally = Simulator(adversary, saved(best, tmp_path), budget).play(0, trials)
+    tally = Simulator(adversary, saved(best, tmp_path), budget).simulate(0, trials)
     assert abs(tally.errors / trials - error) < 4 * sqrt(error * (1 - error) / trials)
     assert (tally.over_budget, tally.cost_max) == (0, budget)
     shipped = cloudpickle.loads(cloudpickle.dumps(best.strategy))
-    assert Simulator(adversary, shipped, budget).play(0, trials) == tally
+    assert Simulator(adversary, shipped, budget).simulate(0, trials) == tally
 
 
 def test_a_tree_may_be_deeper_than_python_can_nest(tmp_path):
     adversary = OrExact(210)
     simulator = Simulator(adversary, saved(best_strategy(adversary, 209), tmp_path), 209)
-    assert all(simulator.ask(case, TrialSeed(b"", 0)) for _, case in adversary.cases())
+    assert all(simulator.run_trial(case, TrialSeed(b"", 0)).right for _, case in adversary.cases())
 
 
 class OtherProfit(OrExact):
@@ -63,7 +63,7 @@ class OtherProfit(OrExact):
 def test_it_refuses_another_game(adversary, budget, message, tmp_path):
     strategy = saved(best_strategy(OrExact(6), 2), tmp_path)
     with pytest.raises(lcasim.CannotRun, match=f"solved for OrExact with n = 6, and.*{message}"):
-        Simulator(adversary, strategy, budget).play(0, 1)
+        Simulator(adversary, strategy, budget).simulate(0, 1)
 
 
 def test_trees_read_as_text():

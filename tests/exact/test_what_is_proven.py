@@ -5,7 +5,7 @@ from fractions import Fraction
 
 import networkx as nx
 import pytest
-from running import config, play
+from running import config, simulate
 
 import lcasim
 
@@ -132,9 +132,9 @@ def test_a_saved_distribution_runs_only_if_nothing_has_changed(edit, write):
     given = config(adversary="saved.py:hardest", strategies=["always-yes"], trials=5)
     if edit:
         with pytest.raises(lcasim.InputError, match="Solve it again"):
-            play(given)
+            simulate(given)
     else:
-        assert play(given).rows[0]["trials"] == 5
+        assert simulate(given).rows[0]["trials"] == 5
 
 
 RARE = """

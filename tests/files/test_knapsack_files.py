@@ -222,7 +222,7 @@ def test_a_table_needs_a_capacity(read):
 
 def test_format_overrules_detection(read):
     assert read(LAYOUTS["jooken"], format="jooken") == EXPECTED
-    with pytest.raises(InputError, match="line 2: .*too many"):
+    with pytest.raises(InputError, match=r"line 2: .*too many"):
         read(LAYOUTS["jooken"], format="kplib")
     with pytest.raises(InputError, match="Did you mean 'jooken'"):
         read(LAYOUTS["jooken"], format="joken")
@@ -232,7 +232,7 @@ def test_one_of_many_instances_must_be_chosen(read):
     assert read(MANY, instance=1) == read(MANY, instance="frst") == ([7], [5], 5)
     assert read(MANY, instance="2") == read(MANY, instance="second") == ([1, 3], [2, 4], 9)
     for instance in (None, 0, 3, -1, True, "first"):
-        with pytest.raises(InputError, match="1 to 2.* 'frst', 'second'"):
+        with pytest.raises(InputError, match=r"1 to 2.* 'frst', 'second'"):
             read(MANY, instance=instance)
 
 
@@ -269,7 +269,7 @@ def test_files_past_the_limits_are_refused(read, tmp_path, monkeypatch):
     with pytest.raises(InputError, match="400,000,000"):
         read_knapsack(tmp_path / "sparse")
     monkeypatch.setattr(loading, "MAX_LINES", 3)
-    with pytest.raises(InputError, match="4 lines.* 3"):
+    with pytest.raises(InputError, match=r"4 lines.* 3"):
         read(LAYOUTS["pairs"])
 
 
@@ -301,7 +301,7 @@ def test_the_adversary_travels_without_its_files(burkardt, tmp_path):
     shipped = pickle.dumps(KnapsackFile(tmp_path / "set_c.txt", alpha=1))
     for file in tmp_path.iterdir():
         file.unlink()
-    tally = Simulator(pickle.loads(shipped), read_all, 3, root_key(0), 2).play(0, 3)
+    tally = Simulator(pickle.loads(shipped), read_all, 3, root_key(0), 2).simulate(0, 3)
     assert (tally.trials, tally.errors) == (3, 0)
 
 

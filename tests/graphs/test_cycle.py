@@ -71,7 +71,7 @@ def test_describing_the_cycle_does_not_change_it():
 @pytest.mark.slow
 def test_spot_checks_find_the_density_of_random_greedy():
     """The tolerance is three standard errors."""
-    tally = Simulator(Cycle(10**18), greedy_mis, 1000).play(0, 3000)
+    tally = Simulator(Cycle(10**18), greedy_mis, 1000).simulate(0, 3000)
     assert tally.errors == 0
     assert tally.value_mean.value() == pytest.approx((1 - exp(-2)) / 2, abs=0.027)
 
@@ -95,8 +95,8 @@ def test_a_strategy_meets_the_orientation_in_spot_checks_and_whole_solutions(spo
 
     cycle = Cycle(31, Successors(), spot_check)
     assert cycle.whole is not spot_check
-    assert Simulator(cycle, successor, 1).play(0, 20).errors == 0
-    assert Simulator(cycle, smaller_neighbor, 3).play(0, 20).errors > 0
+    assert Simulator(cycle, successor, 1).simulate(0, 20).errors == 0
+    assert Simulator(cycle, smaller_neighbor, 3).simulate(0, 20).errors > 0
 
 
 @pytest.mark.parametrize(
@@ -115,4 +115,4 @@ def test_impossible_parameters_are_refused(params, named):
 
 def test_a_whole_solution_that_would_fill_the_memory_is_skipped():
     with pytest.raises(lcasim.CannotRun, match="1,000,000,000,000"):
-        Simulator(Cycle(10**12, spot_check=False), greedy_mis, 1000).play(0, 1)
+        Simulator(Cycle(10**12, spot_check=False), greedy_mis, 1000).simulate(0, 1)

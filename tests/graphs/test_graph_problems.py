@@ -79,7 +79,7 @@ def test_a_planner_can_name_partners():
     def pair_up(oracle):
         return lambda vertices: np.where(vertices < 4, vertices ^ 1, -1)
 
-    tally = Simulator(lcasim.WholeGraph(nx.path_graph(5), "matching"), pair_up, 0).play(0, 1)
+    tally = Simulator(lcasim.WholeGraph(nx.path_graph(5), "matching"), pair_up, 0).simulate(0, 1)
     assert tally.errors == 0
     assert tally.value_mean.value() == 0.8
 
@@ -87,7 +87,7 @@ def test_a_planner_can_name_partners():
 def test_passes_that_name_different_partners_are_inconsistent():
     matchings = iter([1, 0, None, None, 2, 1])
     adversary = lcasim.WholeGraph(nx.path_graph(3), "matching")
-    tally = Simulator(adversary, lambda oracle, query: next(matchings), 0).play(0, 1)
+    tally = Simulator(adversary, lambda oracle, query: next(matchings), 0).simulate(0, 1)
     assert (tally.errors, tally.inconsistent.total, tally.infeasible.total) == (1, 1, 0)
 
 
@@ -146,17 +146,20 @@ def test_a_cover_between_twice_the_bounds_is_undecided():
 
 
 def test_the_cover_and_the_edges_are_those_of_the_greedy_matching():
-    def play(problem, lca, budget=10**6):
+    def simulate(problem, lca, budget=10**6):
         adversary = lcasim.WholeGraph(nx.karate_club_graph(), problem)
-        return Simulator(adversary, lca, budget, passes=1).play(0, 10).cells()
+        return Simulator(adversary, lca, budget, passes=1).simulate(0, 10).cells()
 
-    matching, covering = play("matching", greedy_matching), play("vertex-cover", vertex_cover)
-    for row in (covering, play("edge-matching", greedy_edge_matching)):
+    matching, covering = (
+        simulate("matching", greedy_matching),
+        simulate("vertex-cover", vertex_cover),
+    )
+    for row in (covering, simulate("edge-matching", greedy_edge_matching)):
         assert (row["errors"], row["value_mean"]) == (0, matching["value_mean"])
     assert covering["opt_low"] == covering["opt_high"] == 14 / 34
     assert 0.5 <= covering["ratio_min"] < covering["ratio_mean"] < 1
-    assert play("vertex-cover", vertex_cover, 20)["infeasible"] == 0
-    assert play("edge-matching", greedy_edge_matching, 20)["infeasible"] == 0
+    assert simulate("vertex-cover", vertex_cover, 20)["infeasible"] == 0
+    assert simulate("edge-matching", greedy_edge_matching, 20)["infeasible"] == 0
 
 
 @pytest.mark.parametrize(
@@ -194,7 +197,7 @@ def test_a_spot_check_of_a_stored_graph_is_at_a_uniform_vertex():
     adversary = lcasim.WholeGraph(
         nx.disjoint_union(nx.star_graph(3), nx.path_graph(1)), "mis", True
     )
-    tally = Simulator(adversary, lambda oracle, v: v == 0, 0).play(0, 1600)
+    tally = Simulator(adversary, lambda oracle, v: v == 0, 0).simulate(0, 1600)
     assert tally.errors / 1600 == pytest.approx(1 / 5, abs=0.03)
     assert tally.value_mean.value() == pytest.approx(1 / 5, abs=0.03)
     assert "per vertex" in adversary.note

@@ -160,7 +160,7 @@ def test_mean_calls_over_all_orders_meet_the_bound_exactly_without_triangles(sou
 def test_densities_and_probes_match_the_theory(make, density, probes):
     """Both tolerances are over three standard errors, at 20,000 runs."""
     adversary = lcasim.WholeGraph(make(10_000), "mis")
-    tally = Simulator(adversary, partial(greedy_mis, memo=False), ENOUGH, passes=1).play(0, 2)
+    tally = Simulator(adversary, partial(greedy_mis, memo=False), ENOUGH, passes=1).simulate(0, 2)
     assert tally.errors == 0
     assert float(tally.value_mean.total) / 2 == pytest.approx(density, abs=0.008)
     if probes:
@@ -205,8 +205,10 @@ def test_a_chain_of_falling_ranks_needs_no_recursion():
 )
 def test_a_short_budget_leaves_vertices_out_and_the_whole_graph_is_enough(problem, lca):
     adversary = lcasim.WholeGraph(GRAPHS["hubs"], problem)
-    short = Simulator(adversary, lca, 60, passes=1).play(0, 3)
-    full = Simulator(adversary, lca, adversary.n + 2 * adversary.graph.edges, passes=1).play(0, 3)
+    short = Simulator(adversary, lca, 60, passes=1).simulate(0, 3)
+    full = Simulator(adversary, lca, adversary.n + 2 * adversary.graph.edges, passes=1).simulate(
+        0, 3
+    )
     assert (short.errors, short.over_budget, full.errors) == (3, 0, 0)
     assert short.value_mean.total < full.value_mean.total
     assert short.infeasible.total == 0

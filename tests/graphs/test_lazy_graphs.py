@@ -209,9 +209,9 @@ PAIRINGS = [(EvenCycle, anchor_coloring), (HiddenBridge, bridge_search)]
 @pytest.mark.slow
 @pytest.mark.parametrize(("kind", "lca"), PAIRINGS)
 def test_enough_budget_is_always_right_and_none_is_a_guess(kind, lca):
-    assert Simulator(kind(30), lca, 4 * 30).play(0, 200).errors == 0
+    assert Simulator(kind(30), lca, 4 * 30).simulate(0, 200).errors == 0
     for blind in (Simulator(kind(10**18 - 2), lca, 20), Simulator(kind(1002), always_yes, 0)):
-        tally = blind.play(0, 600)
+        tally = blind.simulate(0, 600)
         assert tally.over_budget == 0
         assert stats.binomtest(tally.errors, 600).pvalue > LEVEL
 
@@ -225,7 +225,7 @@ def test_anchors_agree_as_often_as_the_two_walks_overlap(n):
     """
     f = 2 / 3
     overlap = 4 * f * log(1 / f) - 2 * (1 - f) + (2 * f - 1) ** 2  # mean of |A ∩ B| / |A ∪ B|
-    tally = Simulator(EvenCycle(n), anchor_coloring, n).play(0, 600)
+    tally = Simulator(EvenCycle(n), anchor_coloring, n).simulate(0, 600)
     assert tally.errors / 600 == pytest.approx((1 - overlap) / 2, abs=0.052)
 
 
@@ -236,7 +236,7 @@ def test_the_searches_meet_as_the_birthday_bound_says(n, q):
 
     The tolerance is three standard errors.
     """
-    tally = Simulator(HiddenBridge(n), bridge_search, q).play(0, 600)
+    tally = Simulator(HiddenBridge(n), bridge_search, q).simulate(0, 600)
     assert tally.errors / 600 == pytest.approx(exp(-(q**2) / (48 * n)) / 2, abs=0.051)
 
 
@@ -251,7 +251,7 @@ def test_describing_an_instance_does_not_change_it(kind):
 def test_a_trial_that_would_fill_the_memory_is_skipped(kind, monkeypatch):
     monkeypatch.setattr(_lazy, "MAX_REVEALED", 123)
     with pytest.raises(lcasim.CannotRun, match="123 vertices"):
-        Simulator(kind(10**12), anchor_coloring, 10**12).play(0, 9)
+        Simulator(kind(10**12), anchor_coloring, 10**12).simulate(0, 9)
 
 
 @pytest.mark.parametrize(
@@ -353,7 +353,7 @@ def test_the_lazy_gnp_is_symmetric_and_has_every_graph_as_often_as_it_should():
 )
 def test_spot_checks_find_the_known_densities(adversary, lca, density):
     """The tolerance is three standard errors."""
-    tally = Simulator(adversary, lca, 10**6).play(0, 3000)
+    tally = Simulator(adversary, lca, 10**6).simulate(0, 3000)
     assert tally.errors == 0
     assert tally.value_mean.value() == pytest.approx(density, abs=0.027)
 
@@ -363,5 +363,5 @@ def test_local_minima_fail_at_two_in_fifteen_vertices_of_a_cycle():
     def local_minimum(oracle, v):
         return all(oracle.hash(v) < oracle.hash(w) for w in oracle.neighbors(v))
 
-    tally = Simulator(RandomRegular(10**12, 2), local_minimum, 3).play(0, 5000)
+    tally = Simulator(RandomRegular(10**12, 2), local_minimum, 3).simulate(0, 5000)
     assert stats.binomtest(tally.errors, 5000, 2 / 15).pvalue > LEVEL

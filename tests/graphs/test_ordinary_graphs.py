@@ -7,7 +7,7 @@ from itertools import product
 import networkx as nx
 import numpy as np
 import pytest
-from running import config, play
+from running import config, simulate
 
 import lcasim
 from adversaries._generator_sizes import FORMULAS, size_of
@@ -84,7 +84,7 @@ def test_a_graph_file_is_read_once_and_travels_without_its_file(tmp_path):
     path.unlink()
     adversary = pickle.loads(shipped)
     assert (adversary.n, adversary.graph.edges) == (4, 3)
-    assert Simulator(adversary, greedy_matching, 100).play(0, 10).errors == 0
+    assert Simulator(adversary, greedy_matching, 100).simulate(0, 10).errors == 0
 
 
 def required(name):
@@ -156,9 +156,9 @@ EXAMPLES = {
 def test_a_stored_run_generates_no_graph(tmp_path, monkeypatch):
     cubic = {"name": "random-graph", "generator": "random_regular_graph", "d": 3, "n": 20}
     source = config(adversary=cubic, strategies=["greedy-mis"], trials=2)
-    first = play(source, tmp_path)
+    first = simulate(source, tmp_path)
     monkeypatch.setattr(GeneratorCall, "__call__", None)
-    assert play(source, tmp_path).csv == first.csv
+    assert simulate(source, tmp_path).csv == first.csv
 
 
 def graphs_of(adversary):
@@ -190,4 +190,4 @@ def test_the_note_says_truly_whether_trials_have_fresh_graphs(generator, seed, g
 def test_a_fresh_graph_that_poses_no_problem_skips_the_row(problem, generator, params, message):
     adversary = RandomGraph(generator, problem, "trial", **params)
     with pytest.raises(lcasim.CannotRun, match=message):
-        Simulator(adversary, lambda oracle, query: True, 0).play(0, 50)
+        Simulator(adversary, lambda oracle, query: True, 0).simulate(0, 50)

@@ -45,7 +45,7 @@ class SomeYesNearby(GraphProblem):
 
 
 def simulate(adversary, strategy, trials=1):
-    return Simulator(adversary, strategy, 10**6, passes=1).play(0, trials).cells()
+    return Simulator(adversary, strategy, 10**6, passes=1).simulate(0, trials).cells()
 
 
 def yes(oracle, query):

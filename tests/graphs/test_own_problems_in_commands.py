@@ -5,7 +5,7 @@ import sys
 
 import networkx as nx
 import pytest
-from running import config, play
+from running import config, simulate
 
 import lcasim
 from lcasim.model.registry import registered
@@ -44,22 +44,22 @@ def mine(write):
 
 
 def test_a_grid_of_parameters_gives_a_row_for_each(mine):
-    in_a_table = play(on_cubic_graphs({"name": "mine.py:Dominating", "times": [1, 4]}))
+    in_a_table = simulate(on_cubic_graphs({"name": "mine.py:Dominating", "times": [1, 4]}))
     once, never = in_a_table.rows
     assert once["errors"] == 0
     assert never["errors"] == round(30 * (1 - never["value_mean"])) > 0
-    assert play(on_cubic_graphs("mine.py:Dominating", times=[1, 4])).csv == in_a_table.csv
+    assert simulate(on_cubic_graphs("mine.py:Dominating", times=[1, 4])).csv == in_a_table.csv
     with pytest.raises(lcasim.InputError, match="times"):
-        play(on_cubic_graphs({"name": "mine.py:Dominating", "times": "two"}))
+        simulate(on_cubic_graphs({"name": "mine.py:Dominating", "times": "two"}))
 
 
 def test_stored_rows_last_until_the_problem_is_edited(mine, write):
     source = on_cubic_graphs("mine.py:Dominating")
-    first = play(source, "out")
-    assert (first.played, play(source, "out").played) == (30, 0)
+    first = simulate(source, "out")
+    assert (first.simulated, simulate(source, "out").simulated) == (30, 0)
     write("mine.py", MINE.replace(">= self.times", "> self.times"))
-    edited = play(source, "out")
-    assert edited.played == 30
+    edited = simulate(source, "out")
+    assert edited.simulated == 30
     assert edited.rows[0]["errors"] > first.rows[0]["errors"] == 0
 
 
@@ -72,8 +72,8 @@ def test_stored_rows_follow_a_problem_that_is_passed_as_an_object(tmp_path):
             return answer[v] == self.wanted
 
     def errors_and_trials_run(adversary):
-        run = play(config(adversary=adversary, strategies=["always-yes"], trials=5), tmp_path)
-        return run.rows[0]["errors"], run.played
+        run = simulate(config(adversary=adversary, strategies=["always-yes"], trials=5), tmp_path)
+        return run.rows[0]["errors"], run.simulated
 
     for pose in (
         lambda problem: lcasim.WholeGraph(nx.path_graph(2), problem),
@@ -121,7 +121,7 @@ def from_a_file_and_from_the_caller():
 @pytest.mark.slow
 def test_workers_give_the_same_rows(mine):
     source = from_a_file_and_from_the_caller()
-    assert play(source, jobs=2).csv == play(source).csv
+    assert simulate(source, jobs=2).csv == simulate(source).csv
 
 
 @pytest.mark.slow
@@ -132,7 +132,7 @@ def test_a_cluster_gives_the_same_rows(mine):
     local = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
     local["worker_dashboard_address"] = "127.0.0.1:0"
     with LocalCluster(n_workers=1, threads_per_worker=1, **local) as cluster:
-        assert play(source, scheduler=cluster.scheduler_address).csv == play(source).csv
+        assert simulate(source, scheduler=cluster.scheduler_address).csv == simulate(source).csv
 
 
 @pytest.mark.slow
@@ -172,9 +172,9 @@ def test_another_package_registers_a_problem_by_name(package):
     def nobody(oracle, v):
         return False
 
-    [row] = play(on_cubic_graphs({"name": "dominating", "times": 2}, nobody)).rows
+    [row] = simulate(on_cubic_graphs({"name": "dominating", "times": 2}, nobody)).rows
     assert row["errors"] == 30
     assert lcasim.WholeGraph(nx.path_graph(2), "dominating").minimize
     assert lcasim.refute(nobody, "dominating", n=3, budget=0, effort=0.001, progress=False).n == 1
     with pytest.raises(lcasim.InputError, match="not dominating"):
-        play(on_cubic_graphs("dominating", "greedy-mis"))
+        simulate(on_cubic_graphs("dominating", "greedy-mis"))

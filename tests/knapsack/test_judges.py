@@ -131,7 +131,7 @@ def test_read_all_gives_one_solution_that_is_both_optimal_and_maximal(small):
             return lcasim.Case(instance, range(small.n), lambda _, chosen: tuple(chosen) in valid)
 
     for instance in small.forms:  # noqa: B007
-        assert Simulator(Whole(), read_all, small.n - 1).play(0, 1).errors == 0
+        assert Simulator(Whole(), read_all, small.n - 1).simulate(0, 1).errors == 0
 
 
 @pytest.mark.parametrize(

@@ -23,7 +23,7 @@ QUANTILES = ["dyadic", "log-star"]
 
 
 def simulate(adversary, budget, trials, **params):
-    return Simulator(adversary, partial(lca_kp, **params), budget, root_key(1)).play(0, trials)
+    return Simulator(adversary, partial(lca_kp, **params), budget, root_key(1)).simulate(0, trials)
 
 
 def solution_of(instance, seed=0, **params):

@@ -26,7 +26,7 @@ both = pytest.mark.parametrize("strategy", [replicable_greedy, sample_greedy])
 def simulate(adversary, budget, trials, strategy=replicable_greedy):
     if isinstance(adversary, lcasim.Knapsack):
         adversary = lcasim.WholeKnapsack(adversary)
-    return Simulator(adversary, strategy, budget, root_key(7)).play(0, trials)
+    return Simulator(adversary, strategy, budget, root_key(7)).simulate(0, trials)
 
 
 def ratio(tally):

@@ -4,7 +4,7 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
-from running import config, play
+from running import config, simulate
 
 import lcasim
 from lcasim.model.tally import COLUMNS, Tally
@@ -28,7 +28,7 @@ class Ruled(lcasim.Adversary):
 
     def cells(self, trials, strategy=lambda oracle, query: True):
         simulator = Simulator(self, strategy, 0)
-        return sum((simulator.play(t, t + 1) for t in range(trials)), Tally())
+        return sum((simulator.simulate(t, t + 1) for t in range(trials)), Tally())
 
 
 def valued(value, low, high, **more):
@@ -105,14 +105,14 @@ def outer_edges(oracle):
 @pytest.mark.parametrize("form", [list, np.array])
 def test_a_whole_solution_may_range_over_edges(strategy, form):
     adversary = ByEdge(form([(2, 3), (0, 1), (1, 2)]))
-    assert Simulator(adversary, strategy, 0).play(0, 1).errors == 0
+    assert Simulator(adversary, strategy, 0).simulate(0, 1).errors == 0
     assert adversary.seen == [{(0, 1): True, (1, 2): False, (2, 3): True}]
     assert lcasim.check(strategy, adversary, trials=2).checks[3].passed
 
 
 def test_a_whole_solution_asks_no_query_twice():
     with pytest.raises(lcasim.TrialError, match="repeats one"):
-        Simulator(ByEdge([(0, 1), (0, 1)]), lambda *_: True, 0).play(0, 1)
+        Simulator(ByEdge([(0, 1), (0, 1)]), lambda *_: True, 0).simulate(0, 1)
 
 
 def test_metrics_are_exact_whatever_the_blocks_and_jobs(write, monkeypatch):
@@ -124,7 +124,7 @@ def test_metrics_are_exact_whatever_the_blocks_and_jobs(write, monkeypatch):
 
     adversary = {"name": "or-exact", "n": 4}
     given = config(adversary=adversary, strategies=[records, "or-scan"], budgets=[0])
-    first = play(given, "out")
+    first = simulate(given, "out")
     mine, other = first.rows
     assert mine["metric_x_mean"] == float(Fraction(0.1 * 3) / 3)
     assert (mine["metric_x_max"], mine["metric_heavy_mean"], mine["cost_max"]) == (10**17, 1, 0)
@@ -134,7 +134,7 @@ def test_metrics_are_exact_whatever_the_blocks_and_jobs(write, monkeypatch):
     assert "max heavy" in first.rows.to_latex()
     monkeypatch.setattr(scheduler, "_FIRST_BLOCK_SECONDS", 0)
     monkeypatch.setattr(scheduler, "_BLOCK_SECONDS", 0.001)
-    assert play(given, jobs=2).csv == first.csv
+    assert simulate(given, jobs=2).csv == first.csv
 
 
 @pytest.mark.parametrize(
@@ -149,7 +149,7 @@ def test_metrics_are_exact_whatever_the_blocks_and_jobs(write, monkeypatch):
 )
 def test_a_bad_metric_is_refused(record, message):
     with pytest.raises(lcasim.TrialError, match=message):
-        play(config(strategies=[lambda oracle, query: oracle.metric(*record)]))
+        simulate(config(strategies=[lambda oracle, query: oracle.metric(*record)]))
 
 
 @pytest.mark.parametrize("block_seconds", [0, 1])
@@ -157,4 +157,4 @@ def test_too_many_metrics_are_refused_however_the_trials_are_split(block_seconds
     monkeypatch.setattr(scheduler, "_FIRST_BLOCK_SECONDS", block_seconds)
     monkeypatch.setattr(scheduler, "_BLOCK_SECONDS", block_seconds)
     with pytest.raises(lcasim.TrialError, match="can have 20 metrics"):
-        play(config(strategies=[lambda oracle, query: not oracle.metric(f"m{query}", 1)]))
+        simulate(config(strategies=[lambda oracle, query: not oracle.metric(f"m{query}", 1)]))

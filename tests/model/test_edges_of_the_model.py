@@ -7,7 +7,7 @@ from fractions import Fraction
 import networkx as nx
 import numpy as np
 import pytest
-from running import config, play
+from running import config, simulate
 
 import lcasim
 from lcasim.model.cases import exact_probability
@@ -29,14 +29,14 @@ def reads_neighbors(oracle, v):
 
 def test_a_spot_check_measures_a_uniform_query_and_not_its_neighbours():
     star = lcasim.WholeGraph(nx.star_graph(9), "mis", spot_check=True)
-    [row] = play(config(adversary=star, strategies=[reads_neighbors], exact=True)).rows
+    [row] = simulate(config(adversary=star, strategies=[reads_neighbors], exact=True)).rows
     assert row["metric_degree_mean"] == 1.8
     assert row["cost_mean"] == 2.8
 
 
 def test_the_greatest_cost_and_metric_of_a_spot_check_include_the_neighbours():
     star = lcasim.WholeGraph(nx.star_graph(5000), "mis", spot_check=True)
-    tally = Simulator(star, reads_neighbors, 10**6).play(0, 3)
+    tally = Simulator(star, reads_neighbors, 10**6).simulate(0, 3)
     assert (tally.costs, tally.cost_max) == ({2: 3}, 5001)
     assert tally.cells()["metric_degree_max"] == 5000
 
@@ -48,7 +48,7 @@ def test_a_spot_check_stays_one_under_another_judge():
             return lcasim.Case(case.instance, case.queries, lambda *_: True)
 
     star = Lenient(nx.star_graph(5000), "mis", spot_check=True)
-    assert Simulator(star, reads_neighbors, 10**6).play(0, 3).costs == {2: 3}
+    assert Simulator(star, reads_neighbors, 10**6).simulate(0, 3).costs == {2: 3}
 
 
 # Hashes of large integers
@@ -138,7 +138,7 @@ def test_a_judge_sees_what_the_strategy_answered(given, as_planner):
     strategy = lambda oracle, v: given[v]  # noqa: E731
     if as_planner:
         strategy = lcasim.planner(lambda oracle: lambda batch: [given[v] for v in batch])
-    assert Simulator(adversary, strategy, 0).play(0, 1).errors == 0
+    assert Simulator(adversary, strategy, 0).simulate(0, 1).errors == 0
     assert [(type(one), one) for one in adversary.seen] == [(type(one), one) for one in given]
 
 
@@ -152,17 +152,17 @@ def test_a_judge_sees_what_the_strategy_answered(given, as_planner):
 )
 def test_plain_numbers_still_come_as_an_array_of_numbers(given, dtype):
     adversary = TakesAnything()
-    Simulator(adversary, lambda oracle, v: given[v], 0).play(0, 1)
+    Simulator(adversary, lambda oracle, v: given[v], 0).simulate(0, 1)
     assert (adversary.seen.dtype, adversary.seen.tolist()) == (dtype, given)
 
 
 def test_passes_differ_even_if_only_past_the_precision_of_a_float():
     script = iter([2**53 + 1, 0, 0, float(2**53), 0.0, 0.0])
-    assert Simulator(TakesAnything(), lambda oracle, v: next(script), 0).play(0, 1).errors == 1
+    assert Simulator(TakesAnything(), lambda oracle, v: next(script), 0).simulate(0, 1).errors == 1
 
 
 def test_nan_is_the_same_answer_in_every_pass():
-    assert Simulator(TakesAnything(), lambda oracle, v: float("nan"), 0).play(0, 1).errors == 0
+    assert Simulator(TakesAnything(), lambda oracle, v: float("nan"), 0).simulate(0, 1).errors == 0
 
 
 # Refusals that a strategy catches
@@ -195,20 +195,20 @@ def probes_in_its_rule(oracle):
 )
 def test_a_denied_call_stops_the_simulation_even_if_it_is_caught(strategy):
     with pytest.raises(lcasim.TrialError, match="AccessDenied"):
-        Simulator(KNAPSACK, strategy, 9).play(0, 1)
-    assert Simulator(KNAPSACK, catching(lambda o: o.probe_many(range(2))), 1).play(0, 1).trials
+        Simulator(KNAPSACK, strategy, 9).simulate(0, 1)
+    assert Simulator(KNAPSACK, catching(lambda o: o.probe_many(range(2))), 1).simulate(0, 1).trials
 
 
 def test_a_limit_of_the_simulator_skips_the_row_even_if_it_is_caught():
     with pytest.raises(lcasim.CannotRun, match="limit"):
-        Simulator(KNAPSACK, catching(lambda o: o.probe_many(range(10**9))), 10**9).play(0, 1)
+        Simulator(KNAPSACK, catching(lambda o: o.probe_many(range(10**9))), 10**9).simulate(0, 1)
 
 
 def test_a_strategy_may_catch_what_it_raised_itself():
     def gives_up(oracle):
         raise lcasim.CannotRun("too hard")
 
-    assert Simulator(KNAPSACK, catching(gives_up), 0).play(0, 1).trials == 1
+    assert Simulator(KNAPSACK, catching(gives_up), 0).simulate(0, 1).trials == 1
 
 
 # Mistakes that get a message
@@ -220,7 +220,7 @@ def test_whatever_a_strategy_raises_is_reported_as_its_own(error):
         raise error("mine")
 
     with pytest.raises(lcasim.TrialError, match="in raises"):
-        play(config(strategies=[raises]))
+        simulate(config(strategies=[raises]))
 
 
 class OneCase(lcasim.Adversary):
@@ -248,7 +248,7 @@ class OneCase(lcasim.Adversary):
 )
 def test_a_mistake_in_a_case_is_named(adversary, cause):
     with pytest.raises(lcasim.TrialError, match=cause):
-        Simulator(adversary, lambda oracle, query: True, 0).play(0, 1)
+        Simulator(adversary, lambda oracle, query: True, 0).simulate(0, 1)
 
 
 # Probabilities
@@ -287,5 +287,25 @@ def test_an_exact_error_of_over_4300_digits_is_stored_and_shown(write):
             yield rare, lcasim.Case(self.case.instance, [0], lambda *_: False)
 
     given = config(adversary=Rare(lambda *_: True), strategies=["always-yes"], exact=True)
-    play(given, "out")
+    simulate(given, "out")
     assert lcasim.load("out")[0]["error_exact"] == "1/1" + "0" * 5000
+
+
+def test_a_strategy_may_catch_that_there_is_nothing_to_sample():
+    """That is a fact about the instance, and no breach of the model."""
+
+    @lcasim.strategy(access={"sample"})
+    def takes_all_if_worthless(oracle, query):
+        try:
+            oracle.sample(1)
+        except lcasim.CannotRun:
+            return True
+        return False
+
+    class Worthless(lcasim.Adversary):
+        n = 2
+
+        def draw(self, rng):
+            return lcasim.Case(lcasim.Knapsack([0, 0], [1, 1], capacity=2), [0], lcasim.maximal)
+
+    assert Simulator(Worthless(), takes_all_if_worthless, 1).simulate(0, 3).errors == 0

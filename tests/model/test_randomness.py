@@ -37,7 +37,7 @@ def watch(look, trials=range(3), budget=8, root=None):
         seen.append(look(oracle))
         return True
 
-    Simulator(adversary, spy, budget, root or root_key(1)).play(trials.start, trials.stop)
+    Simulator(adversary, spy, budget, root or root_key(1)).simulate(trials.start, trials.stop)
     return [seen[i : i + 3] for i in range(0, len(seen), 3)], adversary.drawn
 
 
@@ -70,7 +70,7 @@ def test_each_pass_and_each_run_of_a_whole_solution_has_fresh_samples():
     plan = lcasim.planner(access={"sample"})(lambda o: look(o) and (lambda b: b.weight > 0))
     for strategy, runs in ((plain, 12), (plan, 3)):
         seen.clear()
-        Simulator(adversary, strategy, 40, passes=3).play(0, 1)
+        Simulator(adversary, strategy, 40, passes=3).simulate(0, 1)
         shared, samples = zip(*seen, strict=True)
         assert (len(seen), len(set(shared)), len(set(samples))) == (runs, 1, runs)
 

@@ -4,7 +4,7 @@ from contextlib import suppress
 
 import networkx as nx
 import pytest
-from running import config, play
+from running import config, simulate
 
 import lcasim
 from lcasim.model.switches import PRIME, ShortSeed
@@ -18,9 +18,9 @@ def local_minimum(oracle, v):
 
 def test_a_strategy_that_stays_near_keeps_its_numbers_without_far_probes():
     given = config(adversary=CUBIC, strategies=["greedy-mis"], budgets=[16], trials=100)
-    [absent] = play(given).rows
+    [absent] = simulate(given).rows
     given["experiment"][0]["far_probes"] = [True, False]
-    rows = play(given).rows
+    rows = simulate(given).rows
     assert [row["far_probes"] for row in (absent, *rows)] == [None, True, False]
     assert [row | {"far_probes": None} for row in rows] == [absent, absent]
 
@@ -43,14 +43,14 @@ def catches(oracle, v):
 )
 def test_a_far_probe_stops_the_run(strategy):
     with pytest.raises(lcasim.TrialError, match="far_probes"):
-        play(config(adversary=CUBIC, strategies=[strategy], far_probes=False))
+        simulate(config(adversary=CUBIC, strategies=[strategy], far_probes=False))
 
 
 def test_a_run_on_an_edge_may_probe_both_its_ends():
     edges = CUBIC | {"problem": "edge-matching"}
     given = config(adversary=edges, strategies=[lambda o, e: o.adjacent(*e)], trials=3)
     given["experiment"][0]["far_probes"] = False
-    assert play(given).rows[0]["cost_mean"] == 1
+    assert simulate(given).rows[0]["cost_mean"] == 1
 
 
 def test_an_adversary_with_no_graph_is_refused_with_the_line(write):
@@ -62,7 +62,7 @@ def test_an_adversary_with_no_graph_is_refused_with_the_line(write):
         budgets = [0]
     """
     with pytest.raises(lcasim.InputError, match=r"line 4.*far_probes"):
-        play(write("c.toml", text))
+        simulate(write("c.toml", text))
 
 
 @pytest.mark.slow
@@ -70,7 +70,7 @@ def test_a_local_minimum_has_density_a_quarter_with_pairwise_and_a_third_with_mo
     """On a long path labelled in order. The tolerance is 3.5 standard errors."""
     path = lcasim.WholeGraph(nx.cycle_graph(10**4), "mis", spot_check=True)
     given = config(adversary=path, strategies=[local_minimum], independence=[2, 3], trials=3000)
-    rows = play(given).rows
+    rows = simulate(given).rows
     assert [row["value_mean"] for row in rows] == pytest.approx([1 / 4, 1 / 3], abs=0.03)
     assert [(row["independence"], row["seed_bits"]) for row in rows] == [(2, 254), (3, 381)]
 
@@ -91,7 +91,7 @@ def test_each_label_has_a_polynomial_of_its_own():
         return True
 
     given = config(adversary=CUBIC, strategies=[two_labels, "always-yes"], independence=4, trials=2)
-    assert [row["seed_bits"] for row in play(given).rows] == [2 * 4 * 127, 0]
+    assert [row["seed_bits"] for row in simulate(given).rows] == [2 * 4 * 127, 0]
 
 
 def test_a_strategy_that_needs_a_long_seed_is_skipped_even_if_it_catches_that():
@@ -100,14 +100,14 @@ def test_a_strategy_that_needs_a_long_seed_is_skipped_even_if_it_catches_that():
             oracle.shared()
         return True
 
-    rows = play(config(strategies=[shuffles, "coin"], independence=2)).rows
+    rows = simulate(config(strategies=[shuffles, "coin"], independence=2)).rows
     assert [row["strategy"] for row in rows] == ["coin"]
     assert "oracle.shared" in rows.notices[0]
 
 
 def test_stored_rows_are_kept_apart_by_their_switches(write):
     def errors(**switch):
-        return play(config(strategies=["coin"], **switch), "out").rows[0]["errors"]
+        return simulate(config(strategies=["coin"], **switch), "out").rows[0]["errors"]
 
     assert len({errors(), errors(independence=1), errors(independence=2)}) == 3
 

@@ -29,7 +29,7 @@ CONTEST = Simulator(lcasim.WholeKnapsack(INSTANCE, beta=0.9), erratic, 700)
 
 @pytest.fixture(scope="module")
 def whole():
-    tally = CONTEST.play(0, TRIALS)
+    tally = CONTEST.simulate(0, TRIALS)
     assert all(
         [tally.over_budget, tally.infeasible.total, tally.inconsistent.total, tally.warnings]
     )
@@ -46,7 +46,7 @@ def stored(tally):
 def test_any_split_in_any_order_gives_the_same_tally(whole, cuts, random):
     blocks = list(pairwise([0, *sorted(cuts), TRIALS]))
     random.shuffle(blocks)
-    total = sum((stored(CONTEST.play(*block)) for block in blocks), Tally())
+    total = sum((stored(CONTEST.simulate(*block)) for block in blocks), Tally())
     assert total == whole
     assert json.dumps(total.to_json()) == json.dumps(whole.to_json())
 
@@ -73,7 +73,7 @@ def test_the_histogram_is_exact_below_128_and_within_2_percent_above(cost):
         return True
 
     one_vertex = lcasim.WholeGraph(lcasim.Graph.from_edges(1, [], []), spot_check=True)
-    tally = Simulator(one_vertex, spends, cost).play(0, 3)
+    tally = Simulator(one_vertex, spends, cost).simulate(0, 3)
     ((shown, runs),) = tally.costs.items()
     assert (runs, tally.cost_mean.terms, tally.cost_mean.total, tally.cost_max) == (
         3,

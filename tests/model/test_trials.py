@@ -23,14 +23,14 @@ class WantsYes(lcasim.Adversary):
 
 def stopped_by(cause, strategy, adversary=None):
     with pytest.raises(lcasim.TrialError) as caught:
-        Simulator(adversary or WantsYes(), strategy, 3).play(7, 9)
+        Simulator(adversary or WantsYes(), strategy, 3).simulate(7, 9)
     assert caught.value.trial == 7
     assert isinstance(caught.value.__cause__, cause)
     return str(caught.value)
 
 
 def test_the_judge_decides_what_is_an_error():
-    right, wrong = (Simulator(WantsYes(), s, 0).play(3, 8) for s in (always_yes, always_no))
+    right, wrong = (Simulator(WantsYes(), s, 0).simulate(3, 8) for s in (always_yes, always_no))
     assert (right.trials, right.errors, right.first_error) == (5, 0, None)
     assert (wrong.trials, wrong.errors, wrong.first_error, wrong.over_budget) == (5, 5, 3, 0)
 
@@ -43,7 +43,7 @@ def test_each_query_gets_a_full_budget_and_its_own_item():
         oracle.probe_many([0] * (query + 1))
         return True
 
-    tally = Simulator(WantsYes((2, 0)), spend, 3).play(0, 2)
+    tally = Simulator(WantsYes((2, 0)), spend, 3).simulate(0, 2)
     assert seen == [(2, 3, 3), (0, 1, 3)] * 2
     assert (tally.cost_mean.terms, tally.cost_mean.total, tally.cost_max) == (4, 8, 3)
     assert tally.costs == Counter({1: 2, 3: 2})
@@ -53,7 +53,7 @@ def test_an_overrun_is_one_error_and_later_queries_still_run():
     def greedy(oracle, query):
         return all(oracle.probe(0) for _ in range(4 * query))
 
-    tally = Simulator(WantsYes((1, 2, 0)), greedy, 3).play(0, 4)
+    tally = Simulator(WantsYes((1, 2, 0)), greedy, 3).simulate(0, 4)
     assert (tally.errors, tally.over_budget, tally.cost_mean.terms, tally.cost_max) == (4, 4, 12, 3)
 
 
@@ -63,19 +63,19 @@ def test_an_overrun_that_the_strategy_catches_is_no_error():
             oracle.probe_many(range(4))
         return oracle.remaining == 3
 
-    tally = Simulator(WantsYes(), careful, 3).play(0, 2)
+    tally = Simulator(WantsYes(), careful, 3).simulate(0, 2)
     assert (tally.errors, tally.over_budget, tally.cost_mean.total) == (0, 0, 0)
 
 
 def test_two_answers_to_one_query_are_an_error():
     answers = iter([True, True, True, False])
-    tally = Simulator(WantsYes((0, 0)), lambda oracle, query: next(answers), 0).play(0, 2)
+    tally = Simulator(WantsYes((0, 0)), lambda oracle, query: next(answers), 0).simulate(0, 2)
     assert (tally.errors, tally.first_error) == (1, 1)
 
 
 @pytest.mark.parametrize("answer", [True, 1, np.True_, np.int64(1)])
 def test_ways_to_say_yes(answer):
-    assert Simulator(WantsYes(), lambda oracle, query: answer, 0).play(0, 1).errors == 0
+    assert Simulator(WantsYes(), lambda oracle, query: answer, 0).simulate(0, 1).errors == 0
 
 
 @pytest.mark.parametrize("answer", [None, "yes", 2, 0.5, [True], np.array([True])])
@@ -108,7 +108,7 @@ def test_access_survives_the_binding_of_parameters():
     def total_is(oracle, query, *, total):
         return oracle.total_profit == total
 
-    assert Simulator(WantsYes(), partial(total_is, total=15), 0).play(0, 1).errors == 0
+    assert Simulator(WantsYes(), partial(total_is, total=15), 0).simulate(0, 1).errors == 0
 
 
 def test_a_misspelt_kind_of_access():
@@ -133,14 +133,14 @@ def test_a_planner_plans_anew_for_each_query_and_never_sees_it():
         least = oracle.probe(1).profit
         return lambda batch: batch.profit >= least
 
-    tally = Simulator(WantsYes((1, 4)), plan, 1).play(0, 3)
+    tally = Simulator(WantsYes((1, 4)), plan, 1).simulate(0, 3)
     assert (tally.errors, tally.cost_mean.terms, tally.cost_mean.total) == (0, 6, 6)
-    assert Simulator(WantsYes((0, 4)), plan, 1).play(0, 3).errors == 3
+    assert Simulator(WantsYes((0, 4)), plan, 1).simulate(0, 3).errors == 3
     assert "sees no query" in stopped_by(lcasim.AccessDenied, lcasim.planner(lambda o: o.item))
 
 
-def test_out_of_time_a_block_still_plays_one_trial():
-    assert Simulator(WantsYes(), always_yes, 0).play(0, 100, seconds=-1).trials == 1
+def test_out_of_time_a_block_still_simulates_one_trial():
+    assert Simulator(WantsYes(), always_yes, 0).simulate(0, 100, seconds=-1).trials == 1
 
 
 @pytest.mark.parametrize("right", ["overfull", [False], None, 0.5])

@@ -34,7 +34,7 @@ def test_every_column_on_five_trials():
         *([1, 3], [1, 3]),  # worth 7, below half the optimum
         *([0, 1], None),  # the second pass overruns
     )
-    tally = Simulator(lcasim.WholeKnapsack(INSTANCE), strategy, 2).play(0, 5)
+    tally = Simulator(lcasim.WholeKnapsack(INSTANCE), strategy, 2).simulate(0, 5)
     assert (tally.trials, tally.errors, tally.first_error, tally.over_budget) == (5, 4, 1, 1)
     assert (tally.infeasible.total, tally.inconsistent.total, tally.undecided) == (1, 1, 0)
     assert tally.disagreement.total == Fraction(1, 4)
@@ -51,7 +51,7 @@ def test_every_column_on_five_trials():
 
 def test_with_three_passes_an_item_differs_if_any_two_disagree_on_it():
     strategy = scripted([0], [0, 2], [0, 3])
-    tally = Simulator(lcasim.WholeKnapsack(INSTANCE), strategy, 2, passes=3).play(0, 1)
+    tally = Simulator(lcasim.WholeKnapsack(INSTANCE), strategy, 2, passes=3).simulate(0, 1)
     assert (tally.inconsistent.total, tally.disagreement.total) == (1, Fraction(1, 2))
 
 
@@ -61,7 +61,7 @@ def test_with_three_passes_an_item_differs_if_any_two_disagree_on_it():
 )
 def test_the_target_is_alpha_opt_less_beta_of_the_total(alpha, beta, errors, warned):
     adversary = lcasim.WholeKnapsack(INSTANCE, alpha, beta)
-    tally = Simulator(adversary, scripted([1], [1]), 2).play(0, 1)
+    tally = Simulator(adversary, scripted([1], [1]), 2).simulate(0, 1)
     assert (tally.errors, len(tally.warnings or ())) == (errors, warned)
 
 
@@ -71,7 +71,7 @@ def test_a_ruling_between_the_bounds_on_opt_is_undecided_and_no_error():
 
     adversary = lcasim.WholeKnapsack(Unproven(INSTANCE.profit, INSTANCE.weight, 7))
     for chosen, errors, undecided in (([2, 3], 1, 0), ([1], 0, 1), ([1, 2], 0, 0)):
-        tally = Simulator(adversary, scripted(chosen, chosen), 2).play(0, 1)
+        tally = Simulator(adversary, scripted(chosen, chosen), 2).simulate(0, 1)
         assert (tally.errors, tally.undecided) == (errors, undecided)
         assert tally.ratio_min == Fraction(int(INSTANCE.profit[chosen].sum()), 16)
 
@@ -80,14 +80,14 @@ def test_a_plain_strategy_gets_one_run_for_each_item_in_each_pass():
     def best_two(oracle, query):
         return oracle.item.profit > oracle.probe(2).profit
 
-    tally = Simulator(lcasim.WholeKnapsack(INSTANCE), best_two, 1).play(0, 1)
+    tally = Simulator(lcasim.WholeKnapsack(INSTANCE), best_two, 1).simulate(0, 1)
     assert (tally.errors, tally.cost_mean.terms, tally.cost_mean.total, tally.ratio_min) == (
         0,
         8,
         8,
         1,
     )
-    assert Simulator(lcasim.WholeKnapsack(INSTANCE), best_two, 0).play(0, 1).over_budget == 1
+    assert Simulator(lcasim.WholeKnapsack(INSTANCE), best_two, 0).simulate(0, 1).over_budget == 1
 
 
 MANY = lcasim.WholeKnapsack(lcasim.Knapsack(np.arange(1, 1001), np.ones(1000), 500))
@@ -117,18 +117,18 @@ def test_a_rule_that_looks_across_its_batch_is_stopped_in_every_trial(plan):
     simulator = Simulator(MANY, lcasim.planner(plan), 0)
     for trial in range(10):
         with pytest.raises(lcasim.TrialError) as caught:
-            simulator.play(trial, trial + 1)
+            simulator.simulate(trial, trial + 1)
         assert isinstance(caught.value.__cause__, RuleLooksAcross)
 
 
 def test_a_rule_that_remembers_its_batch_is_stopped():
     with pytest.raises(lcasim.TrialError, match="alone"):
-        Simulator(MANY, lcasim.planner(remembers), 0).play(0, 5)
+        Simulator(MANY, lcasim.planner(remembers), 0).simulate(0, 5)
 
 
 def test_a_rule_may_use_the_shared_seed():
     plan = lcasim.planner(lambda oracle: lambda batch: oracle.hash(batch.index) < 0.4)
-    tally = Simulator(MANY, plan, 0).play(0, 5)
+    tally = Simulator(MANY, plan, 0).simulate(0, 5)
     assert (tally.inconsistent.total, tally.errors) == (0, 0)
 
 
@@ -141,6 +141,6 @@ def test_a_rule_may_use_the_shared_seed():
         (lambda o: lambda batch: batch.weight / 2, "expected True or False"),
     ],
 )
-def test_unlawful_planners_stop_the_run(plan, message):
+def test_invalid_planners_stop_the_run(plan, message):
     with pytest.raises(lcasim.TrialError, match=message):
-        Simulator(MANY, lcasim.planner(plan), 10).play(0, 1)
+        Simulator(MANY, lcasim.planner(plan), 10).simulate(0, 1)

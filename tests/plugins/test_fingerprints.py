@@ -15,6 +15,8 @@ import pytest
 import lcasim
 from lcasim.plugins import fingerprints, sources
 from lcasim.plugins.assigned import constants_that_differ
+from lcasim.plugins.reach import reach_of
+from lcasim.plugins.values import attributes_of, digest_of_values
 
 
 class Squares:
@@ -50,7 +52,7 @@ def in_a_cycle():
 
 
 def digests(thing):
-    return fingerprints.of_state(thing, ()), fingerprints.of_object(thing, Path()).digest
+    return digest_of_values(thing, ()), reach_of(thing, Path()).digest
 
 
 @pytest.mark.parametrize(
@@ -89,16 +91,16 @@ def test_a_value_beside_a_cache_changes_both_digests():
     ],
 )
 def test_an_array_counts_by_its_values_and_not_by_how_they_are_held(array):
-    digest = fingerprints.of_state(array, ())
-    assert digest == fingerprints.of_state(copy.deepcopy(array), ())
+    digest = digest_of_values(array, ())
+    assert digest == digest_of_values(copy.deepcopy(array), ())
     for other in (np.array(array + 1), array[None], array.astype(str)):
-        assert digest != fingerprints.of_state(other, ())
+        assert digest != digest_of_values(other, ())
 
 
 def test_a_used_instance_has_the_attributes_of_its_copy():
     def outline(instance):
-        attributes = fingerprints.attributes_of(instance)
-        return {name: fingerprints.of_state(value, ()) for name, value in attributes.items()}
+        attributes = attributes_of(instance)
+        return {name: digest_of_values(value, ()) for name, value in attributes.items()}
 
     knapsack = lcasim.Knapsack([5, 4], [1, 1], 1)
     graph = LabelledGraph(nx.path_graph(3))
@@ -113,7 +115,7 @@ def test_an_edit_to_a_cached_special_method_changes_the_digest():
     def digest(answer):
         names = {"__name__": "__main__", "cache": cache}
         exec(f"class S:\n @cache\n def __call__(self, oracle, query): return {answer}", names)
-        return fingerprints.of_object(names["S"](), Path()).digest
+        return reach_of(names["S"](), Path()).digest
 
     assert digest(True) == digest(True) != digest(False)
 

@@ -26,7 +26,9 @@ GUARD_TRIALS = 16  # so many of a stored row's first trials are run again before
 def errors(out=None, trials=200):
     """How often mine.py:strategy fails to say yes to a uniform query."""
     experiment = {"adversary": "one.py:OneQuery", "strategies": "mine.py:strategy", "budgets": 0}
-    [row] = lcasim.run({"experiment": [experiment]}, out, trials=trials, progress=False)
+    [row] = lcasim.run(
+        {"experiment": [experiment]}, out, trials=trials, progress=False, figures=False
+    )
     return row["errors"]
 
 

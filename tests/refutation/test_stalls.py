@@ -11,7 +11,7 @@ import pytest
 import lcasim
 from lcasim.refutation import result
 from lcasim.refutation.claim import read_claim
-from lcasim.sweep.workers import Backend
+from lcasim.sweep.backend import Backend
 
 pytestmark = pytest.mark.slow
 needs_timer = pytest.mark.skipif(not hasattr(signal, "setitimer"), reason="nothing can wake it")

@@ -8,7 +8,7 @@ import pytest
 from scipy.stats import binom
 
 import lcasim
-from lcasim.knapsack.candidates.checking import require_candidate
+from lcasim.knapsack.space import OptimalKnapsacks
 from lcasim.model.registry import registered
 from lcasim.refutation.confirming import Measurement
 from lcasim.refutation.saved import trials_to_show_again
@@ -34,10 +34,6 @@ def knapsack(*groups, capacity=5):
     return saved("knapsack-optimal", {"capacity": capacity, "groups": groups})
 
 
-def require_knapsack(candidate, largest=1000, needs_profit=True):
-    require_candidate(candidate, max_n=10**6, largest=largest, needs_profit=needs_profit)
-
-
 BAD_FILES = {
     "deep": ("[" * 200_000 + "]" * 200_000, "nested"),
     "many lists": ("[" + "[]," * 3_000_000 + "0]", "3,000,000"),
@@ -50,6 +46,7 @@ BAD_FILES = {
     "unknown problem": (saved("miss", PATH), "'mis'"),
     "params is a list": ('{"problem": "mis", "params": [], "instance": 1}', "'params'"),
     "many vertices": (saved("mis", {"n": 40_000_000, "edges": []}), "5,000"),
+    "many items": (knapsack([10**10, 1, 1]), "1,000,000"),
     "degree": (saved("mis", PATH, max_degree=1), "max_degree"),
     "graph is text": (saved("mis", "a graph"), "instance"),
 }
@@ -82,7 +79,7 @@ def test_a_bad_file_is_refused_with_its_name_and_the_cause(cli, write, fault):
 )
 def test_a_bad_knapsack_is_refused_with_the_cause(groups, capacity, cause):
     with pytest.raises(ValueError, match=cause):
-        require_knapsack({"capacity": capacity, "groups": groups})
+        OptimalKnapsacks().require_valid({"capacity": capacity, "groups": groups})
 
 
 def test_a_huge_file_is_refused(cli, write):
@@ -102,7 +99,7 @@ def test_every_knapsack_that_the_search_makes_is_valid_and_keeps_the_promise(nam
         candidates += [space.mutate(space.draw(rng, n), rng, n) for _ in range(5)]
         candidates += list(space.simpler(candidates[0]))[:: 3 * n]
         for candidate in candidates:
-            require_knapsack(json.loads(json.dumps(candidate)), space.largest, space.alpha > 0)
+            space.require_valid(json.loads(json.dumps(candidate)))
             instance = space.adversary(candidate).draw(rng).instance
             assert instance.n <= n
             assert instance.weight.max() <= instance.capacity

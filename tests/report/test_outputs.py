@@ -10,7 +10,7 @@ from pathlib import Path
 import pandas
 import pytest
 from matplotlib.figure import Figure
-from running import config, play
+from running import config, simulate
 
 import lcasim
 from lcasim.evaluate import evaluator_of
@@ -108,7 +108,7 @@ def page_of(rows, folder="out"):
 def test_each_point_of_the_page_names_its_row(folder):
     given = config(budgets=[10**18 - 1, 0], adversary={"name": "random-pair", "n": [11, 101]})
     given["experiment"] += config(name="again", budgets=[3, 4])["experiment"]
-    rows = play(given).rows
+    rows = simulate(given).rows
     data = script_data(page_of(rows, folder))
     *command, path, flag = shlex.split(data["replay"])
     assert (command, Path(path), flag) == (["lcasim", "replay"], Path(folder), "--row")
@@ -126,12 +126,12 @@ def test_each_point_of_the_page_names_its_row(folder):
 
 
 def test_the_page_offers_no_replay_that_would_be_refused():
-    rows = play(config(strategies=[lambda oracle, query: True])).rows
+    rows = simulate(config(strategies=[lambda oracle, query: True])).rows
     assert script_data(page_of(rows))["replay"] is None
 
 
 def test_the_page_says_first_what_is_amiss():
-    rows = play(config(budgets=[10, 20])).rows
+    rows = simulate(config(budgets=[10, 20])).rows
     record = rows._record
     assert "alarm" not in page_of(rows).partition("<body>")[2].partition("<script")[0]
     record.complete, record.warnings = False, ["It keeps state."]
@@ -155,7 +155,7 @@ def test_the_columns_are_those_promised():
         oracle.probe_many([0] * (11 if oracle.item.weight < 0.5 else 4))
         return True
 
-    [row] = rows = play(config(strategies=[overruns_when_light])).rows
+    [row] = rows = simulate(config(strategies=[overruns_when_light])).rows
     assert list(row)[:27] == CONTRACT.split()
     assert (row["errors"], row["cost_max"], row["floor"]) == (
         200,
@@ -180,7 +180,7 @@ def test_the_columns_of_a_whole_solution():
         return lambda items: [index in chosen for index in items.index]
 
     adversary = lcasim.WholeKnapsack(lcasim.Knapsack([4, 2, 1, 1], [1, 1, 1, 1], 1))
-    [row] = play(config(adversary=adversary, strategies=[scripted], budgets=0, trials=4)).rows
+    [row] = simulate(config(adversary=adversary, strategies=[scripted], budgets=0, trials=4)).rows
     assert (
         row
         | {
@@ -201,7 +201,9 @@ def test_the_columns_of_a_whole_solution():
 
 
 def test_the_findings_name_the_least_budget_and_the_distance_from_the_floor():
-    rows = play(config(strategies=["pair-window", "coin"], budgets=[50, 0, 40], trials=1000)).rows
+    rows = simulate(
+        config(strategies=["pair-window", "coin"], budgets=[50, 0, 40], trials=1000)
+    ).rows
     [finding] = evaluator_of(rows._record.experiments[0]).findings()
     (_, window), (_, coin) = finding.lines
     gap = rows[2]["error_rate"] - rows[2]["floor"]
@@ -215,14 +217,14 @@ def test_a_narrow_terminal_loses_no_figure():
     def biased(oracle, query, *, chance):
         return oracle.hash(query) < chance
 
-    rows = play(config(strategies={"name": biased, "chance": [k / 12 for k in range(12)]})).rows
+    rows = simulate(config(strategies={"name": biased, "chance": [k / 12 for k in range(12)]})).rows
     text = summary(rows._record, 60)
     assert max(map(len, text.splitlines())) <= 60
     assert re.findall(r" ([01]\.\d{4})\b", text) == [f"{row['error_rate']:.4f}" for row in rows]
 
 
 def test_plot_draws_the_rows_on_the_users_axes():
-    rows = play(config(budgets=[30, 0, 3], budget_axis="log")).rows
+    rows = simulate(config(budgets=[30, 0, 3], budget_axis="log")).rows
     ax = Figure().add_subplot()
     assert rows.plot(ax) is ax
     floor, level, curve = ax.get_lines()
@@ -237,7 +239,7 @@ def test_plot_draws_the_rows_on_the_users_axes():
 
 @pytest.mark.parametrize("budgets", [[0], [0, 10**18]])
 def test_the_budget_axis_has_few_ticks_and_no_negative_one(budgets):
-    rows = play(config(budgets=budgets, budget_axis="log")).rows
+    rows = simulate(config(budgets=budgets, budget_axis="log")).rows
     ticks = rows.plot(Figure().add_subplot()).get_xticks()
     assert (min(ticks), max(ticks)) == (0, budgets[-1])
     assert len(ticks) <= 8
@@ -248,6 +250,6 @@ def test_the_chart_of_costs_is_the_tail_of_their_distribution():
         return bool(oracle.probe_many([0] * (query % 4)))
 
     adversary = lcasim.WholeKnapsack(lcasim.Knapsack([1] * 8, [1] * 8, 8))
-    rows = play(config(adversary=adversary, strategies=[spends], trials=2)).rows
+    rows = simulate(config(adversary=adversary, strategies=[spends], trials=2)).rows
     [curve] = rows.plot(Figure().add_subplot(), kind="costs").get_lines()
     assert curve.get_xydata().tolist() == [[0, 1], [1, 0.75], [2, 0.5], [3, 0.25]]

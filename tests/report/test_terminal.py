@@ -1,7 +1,7 @@
 """The short form of a sweep's results."""
 
 import pytest
-from running import config, play
+from running import config, simulate
 
 from lcasim.config.schema import read_config
 from lcasim.report.terminal import summary
@@ -14,14 +14,14 @@ def test_the_demo_fits_in_seventy_lines(width):
     for table in demo["experiment"]:
         table["adversary"] |= {"n": 31} if table.get("exact") else {}
     demo["experiment"] = [table | {"trials": 30} for table in demo["experiment"]]
-    lines = summary(play(demo).rows._record, width, verbose=False).splitlines()
+    lines = summary(simulate(demo).rows._record, width, verbose=False).splitlines()
     assert len(lines) <= 68  # and one more for the progress bar, and one for the files
     assert max(map(len, lines)) <= width
 
 
 def test_strategies_go_down_and_budgets_across_under_the_floor():
     given = config(adversary={"name": "random-pair", "n": 7}, budgets=[2, 0], exact=True)
-    lines = summary(play(given).rows._record, 79, verbose=False).splitlines()
+    lines = summary(simulate(given).rows._record, 79, verbose=False).splitlines()
     assert [line.split()[-2:] for line in lines[1:5]] == [
         ["0", "2"],
         [".405", ".095"],
@@ -33,6 +33,6 @@ def test_strategies_go_down_and_budgets_across_under_the_floor():
 
 
 def test_the_headline_claims_nothing_that_noise_could_explain():
-    [row] = rows = play(config(budgets=[40], trials=30)).rows
+    [row] = rows = simulate(config(budgets=[40], trials=30)).rows
     assert row["error_rate"] <= 0.2 < row["ci_high"]
     assert "budget 40" not in summary(rows._record, 119, verbose=False).partition("\n\n")[2]

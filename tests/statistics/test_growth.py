@@ -6,11 +6,11 @@ import numpy as np
 import pytest
 from scipy.optimize import linprog
 
-from lcasim.statistics.growth import Measurement, fit_laws
+from lcasim.statistics.growth import EstimateAt, fit_laws
 
 
 def measured(law, xs, share=0.0):
-    return [Measurement(x, law(x), law(x) * (1 - share), law(x) * (1 + share)) for x in xs]
+    return [EstimateAt(x, law(x), law(x) * (1 - share), law(x) * (1 + share)) for x in xs]
 
 
 def fitting(curve, **options):
@@ -66,6 +66,6 @@ def test_the_slopes_are_those_of_a_linear_program(seed):
     line = np.c_[np.ones(5), x]
     limits = {"A_ub": np.r_[line, -line], "b_ub": np.r_[y + width, width - y]}
     least, most = (linprog([0, sign], **limits, bounds=(None, None)) for sign in (1, -1))
-    curve = list(map(Measurement, 2.0**x, y, y - width, y + width))
+    curve = list(map(EstimateAt, 2.0**x, y, y - width, y + width))
     expected = pytest.approx((least.x[1], most.x[1])) if least.success else None
     assert fit_laws(curve).logarithmic == expected

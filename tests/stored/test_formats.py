@@ -6,7 +6,7 @@ from contextlib import closing
 from pathlib import Path
 
 import pytest
-from running import config, play
+from running import config, simulate
 
 import lcasim
 from lcasim.model.tally import Tally
@@ -56,6 +56,6 @@ def test_a_run_into_a_store_of_format_1_keeps_its_blocks(write):
     with closing(sqlite3.connect("tallies.sqlite")) as db:
         db.executescript(sample.read_text("utf-8"))
         before = db.execute("SELECT * FROM blocks").fetchall()
-        assert play(config(), ".").played == 200
+        assert simulate(config(), ".").simulated == 200
         assert set(before) < set(db.execute("SELECT * FROM blocks"))
         assert db.execute("PRAGMA user_version").fetchone() == (FORMAT_VERSION,)

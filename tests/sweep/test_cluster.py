@@ -10,7 +10,7 @@ from contextlib import ExitStack
 from pathlib import Path
 
 import pytest
-from running import config, play, wait_until
+from running import config, simulate, wait_until
 
 import lcasim
 from lcasim.evaluate.evaluation import Progress
@@ -57,7 +57,7 @@ def test_files_reach_workers_that_cannot_read_them_and_the_bytes_are_the_same(da
     }
 
     class Deleter(Progress):
-        def update(self, tasks, ended, played):  # this comes before the first block is sent
+        def update(self, tasks, ended, simulated):  # this comes before the first block is sent
             for name in files:
                 Path(name).unlink(missing_ok=True)
 
@@ -71,22 +71,22 @@ def test_files_reach_workers_that_cannot_read_them_and_the_bytes_are_the_same(da
         strategies="anchor-coloring",
         target_error=0.25,
     )["experiment"]
-    expected = play(given).csv
-    assert play(given, scheduler=dask[0], progress=Deleter()).csv == expected
+    expected = simulate(given).csv
+    assert simulate(given, scheduler=dask[0], progress=Deleter()).csv == expected
 
 
 def test_dasks_logging_is_left_as_it_was(dask):
     import distributed  # noqa: F401  (its import sets the level)
 
     level = logging.getLogger("distributed").level
-    play(config(), scheduler=dask[0])
+    simulate(config(), scheduler=dask[0])
     assert logging.getLogger("distributed").level == level < logging.CRITICAL
 
 
 def test_a_strategy_that_raises_on_a_worker_shows_its_own_line(dask, write):
     write("mine.py", "def f(oracle, query):\n    return oracle.probe(-1)\n")
     with pytest.raises(lcasim.TrialError, match=r"return oracle\.probe\(-1\)"):
-        play(config(strategies=["mine.py:f"]), scheduler=dask[0])
+        simulate(config(strategies=["mine.py:f"]), scheduler=dask[0])
 
 
 @pytest.mark.parametrize("differing", ["version", "source"])
@@ -97,7 +97,7 @@ def test_a_worker_with_another_lcasim_is_refused(dask, monkeypatch, differing):
     else:
         monkeypatch.setattr(fingerprints, "environment", lambda: other)
     with pytest.raises(lcasim.InputError, match="a worker has another version of lcasim"):
-        play(config(), scheduler=dask[0])
+        simulate(config(), scheduler=dask[0])
 
 
 def test_an_interrupt_frees_a_worker_from_a_strategy_that_never_returns(dask, write, monkeypatch):
@@ -116,7 +116,7 @@ def test_an_interrupt_frees_a_worker_from_a_strategy_that_never_returns(dask, wr
         raise KeyboardInterrupt
 
     monkeypatch.setattr(cluster.DaskWorkers, "collect", interrupt)
-    assert not play(config(strategies=[forever]), scheduler=dask[0]).rows.complete
+    assert not simulate(config(strategies=[forever]), scheduler=dask[0]).rows.complete
     assert wait_until(left.exists)
 
 
@@ -130,18 +130,18 @@ def test_the_block_of_a_killed_worker_is_counted_once(dask, write):
             os._exit(1)
         return oracle.hash(query) < 0.7
 
-    expected = play(config(strategies=[fatal])).csv
+    expected = simulate(config(strategies=[fatal])).csv
     fuse.touch()
-    assert play(config(strategies=[fatal]), scheduler=address).csv == expected
+    assert simulate(config(strategies=[fatal]), scheduler=address).csv == expected
     assert wait_until(lambda: [worker.poll() for worker in workers].count(1) == 1)
 
 
 def test_an_unreachable_scheduler_gets_a_message(write, monkeypatch):
     monkeypatch.setattr(cluster, "_CONNECT_SECONDS", 0.3)
-    play(config(), "out")
+    simulate(config(), "out")
     with socket.socket() as deaf:
         deaf.bind(("127.0.0.1", 0))  # ours, and never listening
         address = f"tcp://127.0.0.1:{deaf.getsockname()[1]}"
         with pytest.raises(lcasim.InputError, match=f"cannot reach a Dask scheduler at {address}"):
-            play(config(), "out", scheduler=address, fresh=True)
-    assert play(config(), "out").played == 0
+            simulate(config(), "out", scheduler=address, fresh=True)
+    assert simulate(config(), "out").simulated == 0

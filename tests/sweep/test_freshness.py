@@ -11,7 +11,7 @@ from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
-from running import config, play
+from running import config, simulate
 
 from lcasim.sweep.freshness import Freshness
 from lcasim.sweep.store import Store
@@ -68,14 +68,14 @@ def test_an_edit_reaches_every_row_and_is_named(write, monkeypatch, top, read, e
     write("d/faroff.py", "A = 1")
     write("mine.py", RARELY.format(top=top, read=read))
     given = mine("mine.py:f", "always-yes", budgets=[0, 1])
-    assert errors(play(given, "out", jobs=jobs)) == [0] * 4
+    assert errors(simulate(given, "out", jobs=jobs)) == [0] * 4
     Path("log.txt").unlink()
-    same = play(given, "out")
-    assert (same.played, same.rows.notices, same.rows.warnings) == (0, [], [])
+    same = simulate(given, "out")
+    assert (same.simulated, same.rows.notices, same.rows.warnings) == (0, [], [])
     assert len(Path("log.txt").read_text().split()) <= 2 * 16
     edit(edited)
-    after = play(given, "out", jobs=jobs)
-    assert (after.played, min(errors(after)[:2]) > 0, after.rows.warnings) == (400, True, [])
+    after = simulate(given, "out", jobs=jobs)
+    assert (after.simulated, min(errors(after)[:2]) > 0, after.rows.warnings) == (400, True, [])
     [notice] = after.rows.notices
     assert edited in notice
     assert "mine.py:f" in notice
@@ -88,22 +88,22 @@ def test_a_file_that_appears_or_a_database_that_changes_counts_too(write):
     write("mine.py", RARELY.format(top="os.makedirs('d', exist_ok=True)", read=read))
     with closing(sqlite3.connect("a.db")) as db:
         db.execute("pragma user_version = 0")
-        assert errors(play(mine(), "out")) == [0]
+        assert errors(simulate(mine(), "out")) == [0]
         write("d/new", "")
-        assert errors(play(mine(), "out")) != [0]
+        assert errors(simulate(mine(), "out")) != [0]
         os.remove("d/new")
-        assert play(mine(), "out").played == 0, "undoing an edit finds the old trials"
+        assert simulate(mine(), "out").simulated == 0, "undoing an edit finds the old trials"
         db.execute("pragma user_version = 1")
-    assert errors(play(mine(), "out")) != [0]
+    assert errors(simulate(mine(), "out")) != [0]
 
 
 def test_only_the_code_that_read_a_file_is_simulated_again(write):
     write("a.txt", "1")
     write("mine.py", "def f(oracle, query): return int(open('a.txt').read())")
     write("other.py", "def f(oracle, query): return True")
-    play(mine("mine.py:f", "other.py:f"), "out")
+    simulate(mine("mine.py:f", "other.py:f"), "out")
     edit("a.txt")
-    assert play(mine("mine.py:f", "other.py:f"), "out").played == 200
+    assert simulate(mine("mine.py:f", "other.py:f"), "out").simulated == 200
 
 
 def test_running_the_first_trials_again_catches_what_no_hook_sees(write, monkeypatch):
@@ -111,32 +111,32 @@ def test_running_the_first_trials_again_catches_what_no_hook_sees(write, monkeyp
         "mine.py",
         "import os\ndef f(o, query): return not o.budget or 'no'.upper() not in os.environ",
     )
-    play(mine(budgets=[0, 1]), "out")
+    simulate(mine(budgets=[0, 1]), "out")
     monkeypatch.setenv("NO", "")
-    after = play(mine(budgets=[0, 1]), "out")
-    assert (errors(after), after.played) == ([0, 200], 400)
+    after = simulate(mine(budgets=[0, 1]), "out")
+    assert (errors(after), after.simulated) == ([0, 200], 400)
     assert "mine.py:f" in after.rows.notices[0]
-    assert play(mine(budgets=[0, 1]), "out").played == 0
+    assert simulate(mine(budgets=[0, 1]), "out").simulated == 0
 
 
 def test_an_environment_variable_that_the_code_names_counts(write, monkeypatch):
     write("mine.py", RARELY.format(top="", read="not os.getenv('NO')"))
-    assert errors(play(mine(), "out")) == [0]
+    assert errors(simulate(mine(), "out")) == [0]
     monkeypatch.setenv("NO", "1")
-    assert errors(play(mine(), "out"))[0] > 0
+    assert errors(simulate(mine(), "out"))[0] > 0
 
 
 def test_a_log_that_only_one_setting_writes_has_no_other_simulated_again(write):
     write("log.txt", "")
     write("mine.py", "def f(o, q, log): return not log or bool(open('log.txt', 'a').write('.'))")
     given = mine({"name": "mine.py:f", "log": [False, True]})
-    assert [play(given, "out").played for _ in range(3)] == [400, 0, 0]
+    assert [simulate(given, "out").simulated for _ in range(3)] == [400, 0, 0]
 
 
 def test_an_open_log_beside_its_name_is_no_input(notebook):
     cell = "N = 'log.txt'\nLOG = open(N, 'a', 1)\ndef f(o, q): return not print(N, file=LOG)"
     f = notebook(cell)["f"]
-    assert [play(mine(f), "out").played for _ in range(3)] == [200, 0, 0]
+    assert [simulate(mine(f), "out").simulated for _ in range(3)] == [200, 0, 0]
 
 
 def test_a_named_file_is_the_same_from_another_working_folder(write, monkeypatch):
@@ -145,9 +145,9 @@ def test_a_named_file_is_the_same_from_another_working_folder(write, monkeypatch
     table = 'adversary = { name = "or-exact", n = 10 }\nstrategies = "mine.py:f"\nbudgets = 0'
     path = Path(write("p/c.toml", f"[[experiment]]\n{table}")).absolute()
     monkeypatch.chdir("p")
-    play(path, "out")
+    simulate(path, "out")
     monkeypatch.chdir("..")
-    assert play(path, "p/out").played == 0
+    assert simulate(path, "p/out").simulated == 0
 
 
 def test_a_copied_project_goes_by_its_own_files(write, monkeypatch):
@@ -155,12 +155,12 @@ def test_a_copied_project_goes_by_its_own_files(write, monkeypatch):
     read = "int(Path('a.txt').absolute().read_text())"
     write("one/mine.py", RARELY.format(top="", read=read))
     monkeypatch.chdir("one")
-    play(mine(), "out")
+    simulate(mine(), "out")
     shutil.copytree(".", "../two")
     monkeypatch.chdir("../two")
-    assert play(mine(), "out").played == 0
+    assert simulate(mine(), "out").simulated == 0
     edit("a.txt")
-    assert errors(play(mine(), "out")) != [0]
+    assert errors(simulate(mine(), "out")) != [0]
 
 
 def test_a_file_that_changes_during_the_sweep_gets_a_warning(write):
@@ -169,8 +169,8 @@ def test_a_file_that_changes_during_the_sweep_gets_a_warning(write):
         "mine.py",
         "def f(o, query): return bool(open('a.txt').read() and open('a.txt', 'a').write('1'))",
     )
-    assert "a.txt" in play(mine(budgets=[0, 1]), "out").rows.warnings[0]
-    assert play(mine(budgets=[0, 1]), "out").played == 400
+    assert "a.txt" in simulate(mine(budgets=[0, 1]), "out").rows.warnings[0]
+    assert simulate(mine(budgets=[0, 1]), "out").simulated == 400
 
 
 @pytest.fixture
@@ -195,12 +195,12 @@ def test_in_a_notebook_an_edit_is_warned_of_until_it_is_reloaded(write, notebook
     write("mylib/__init__.py", "")
     write("mylib/rules.py", "A = 1\ndef answer(): return A")
     f = notebook(f"import mylib.rules\ndef f(o, query): return o.hash(0) > 0.02 or {use}")["f"]
-    assert errors(play(mine(f), "out")) == [0]
-    assert play(mine(f), "out").played == 0
+    assert errors(simulate(mine(f), "out")) == [0]
+    assert simulate(mine(f), "out").simulated == 0
     edit("mylib/rules.py")
-    assert "rules.py" in play(mine(f), "out").rows.warnings[0]
+    assert "rules.py" in simulate(mine(f), "out").rows.warnings[0]
     importlib.reload(sys.modules["mylib.rules"])
-    after = play(mine(f), "out")
+    after = simulate(mine(f), "out")
     assert (errors(after) != [0], after.rows.warnings) == (True, [])
 
 
@@ -218,10 +218,10 @@ def test_in_a_notebook_what_trials_loaded_is_loaded_again(write, notebook, cell,
     write("mylib.py", "A = 1")
     write("a.txt", "1")
     f = notebook(f"{cell}\ndef f(o, query): return o.hash(0) > 0.02 or answer()")["f"]
-    play(mine(f), "out")
-    assert play(mine(f), "out").played == 0
+    simulate(mine(f), "out")
+    assert simulate(mine(f), "out").simulated == 0
     edit(edited)
-    after = play(mine(f), "out")
+    after = simulate(mine(f), "out")
     assert (errors(after) != [0], after.rows.warnings) == (True, [])
 
 
@@ -229,12 +229,12 @@ def test_a_cache_that_hides_an_edit_is_warned_of_until_the_file_is_read(write, n
     write("a.txt", "1")
     cell = "KEPT = {}\ndef answer(): return KEPT.get(0) or KEPT.setdefault(0, open('a.txt').read())"
     names = notebook(f"{cell}\ndef f(o, query): return o.hash(0) > 0.02 or int(answer())")
-    play(mine(names["f"]), "out")
+    simulate(mine(names["f"]), "out")
     edit("a.txt")
     for _ in range(2):
-        assert "a.txt" in play(mine(names["f"]), "out").rows.warnings[0]
+        assert "a.txt" in simulate(mine(names["f"]), "out").rows.warnings[0]
     names["KEPT"].clear()
-    after = play(mine(names["f"]), "out")
+    after = simulate(mine(names["f"]), "out")
     assert (errors(after) != [0], after.rows.warnings) == (True, [])
 
 
@@ -246,8 +246,8 @@ def test_what_a_script_sets_in_its_modules_reaches_the_workers(write, notebook):
         "import mylib\nmylib.YES = mylib.Also.yes = True\ndef f(o, query): return mylib.yes()\n"
         "def g(o, query):\n from mylib import YES\n return YES"
     )
-    assert errors(play(mine(names["f"], names["g"]), jobs=2)) == [0, 0]
-    assert "mylib.YES" in play(mine()).rows.warnings[0]
+    assert errors(simulate(mine(names["f"], names["g"]), jobs=2)) == [0, 0]
+    assert "mylib.YES" in simulate(mine()).rows.warnings[0]
 
 
 @pytest.mark.parametrize("log", ["LOG", "log"])
@@ -265,9 +265,9 @@ def test_a_path_counts_as_read_unless_it_is_written_to(write, log):
         """,
     )
     strategy = {"name": "mine.py:f", "data": "for-c-code.txt", "log": "calls.txt"}
-    assert [play(mine(strategy), "out").played for _ in range(3)] == [200, 0, 0]
+    assert [simulate(mine(strategy), "out").simulated for _ in range(3)] == [200, 0, 0]
     edit("for-c-code.txt")
-    assert "for-c-code.txt" in play(mine(strategy), "out").rows.notices[0]
+    assert "for-c-code.txt" in simulate(mine(strategy), "out").rows.notices[0]
 
 
 def test_in_a_notebook_logs_change_nothing(notebook):
@@ -275,7 +275,7 @@ def test_in_a_notebook_logs_change_nothing(notebook):
         "import csv, logging\nCALLS, LOG = [], open('log', 'a')\nROWS = csv.writer(LOG)\n"
         "def f(o, query): return not (CALLS.append(1), ROWS.writerow('a'), logging.debug(''))[0]"
     )["f"]
-    assert [play(mine(f), "out").played for _ in range(3)] == [200, 0, 0]
+    assert [simulate(mine(f), "out").simulated for _ in range(3)] == [200, 0, 0]
 
 
 @pytest.mark.slow
@@ -285,8 +285,8 @@ def test_the_number_of_passes_is_part_of_a_rows_key(write):
         "strategies": "sample-greedy",
         "trials": 20,
     }
-    play(config(**given, passes=2), "out")
-    assert play(config(**given, passes=5), "out").csv == play(config(**given, passes=5)).csv
+    simulate(config(**given, passes=2), "out")
+    assert simulate(config(**given, passes=5), "out").csv == simulate(config(**given, passes=5)).csv
 
 
 def test_a_file_that_differs_when_the_stored_trials_are_run_again_discards_them(write):
@@ -303,10 +303,10 @@ def test_a_file_that_differs_when_the_stored_trials_are_run_again_discards_them(
             return oracle.hash(0) > 0.02 or bool(answer)
         """,
     )
-    assert errors(play(mine(), "out")) == [0]
+    assert errors(simulate(mine(), "out")) == [0]
     write("next", "0")
-    after = play(mine(), "out")
-    assert (after.played, errors(after)) == (200, errors(play(mine())))
+    after = simulate(mine(), "out")
+    assert (after.simulated, errors(after)) == (200, errors(simulate(mine())))
     assert errors(after) != [0]
 
 
@@ -331,14 +331,14 @@ def test_a_commit_to_a_database_counts_and_a_checkpoint_does_not(write, top, con
     os.mkdir("my data")
     with closing(sqlite3.connect("my data/a", isolation_level=None)) as db:
         db.executescript("pragma journal_mode = wal; create table t(v)")
-        assert errors(play(mine(), "out", jobs=jobs)) == [0]
+        assert errors(simulate(mine(), "out", jobs=jobs)) == [0]
         db.execute("pragma wal_checkpoint(truncate)").fetchall()
-        assert play(mine(), "out").played == 0
+        assert simulate(mine(), "out").simulated == 0
         db.execute("insert into t values (1)")
-        after = play(mine(), "out")
+        after = simulate(mine(), "out")
         assert (errors(after) != [0], after.rows.warnings) == (True, [])
         assert os.path.join("my data", "a") in os.path.normpath(after.rows.notices[0])
-    assert play(mine(), "out").played == 0
+    assert simulate(mine(), "out").simulated == 0
 
 
 CACHING_STRATEGY = """
@@ -364,27 +364,27 @@ def caching(write, notebook):
 @pytest.mark.slow
 def test_a_cached_property_that_has_been_computed_is_no_change(caching):
     strategy = caching()
-    play(mine(strategy), "out", jobs=2)  # this computes it in the workers alone
+    simulate(mine(strategy), "out", jobs=2)  # this computes it in the workers alone
     assert strategy.table.answer == 1
     for same in (strategy, caching()):
-        again = play(mine(same), "out")
-        assert (again.played, again.rows.notices, again.rows.warnings) == (0, [], [])
+        again = simulate(mine(same), "out")
+        assert (again.simulated, again.rows.notices, again.rows.warnings) == (0, [], [])
 
 
 def test_a_cached_property_that_is_given_another_value_is_a_change(caching):
     strategy = caching()
-    assert errors(play(mine(strategy), "out")) == [0]
+    assert errors(simulate(mine(strategy), "out")) == [0]
     strategy.table.answer = 0
-    assert errors(play(mine(strategy), "out")) != [0]
+    assert errors(simulate(mine(strategy), "out")) != [0]
 
 
 def test_a_cached_property_computed_before_the_sweep_cannot_hide_an_edit(caching):
     strategy = caching()
     assert strategy.table.answer == 1
-    assert errors(play(mine(strategy), "out")) == [0]
-    assert play(mine(strategy), "out").played == 0
+    assert errors(simulate(mine(strategy), "out")) == [0]
+    assert simulate(mine(strategy), "out").simulated == 0
     edit("a.txt")
-    assert errors(play(mine(caching()), "out")) != [0]
+    assert errors(simulate(mine(caching()), "out")) != [0]
 
 
 def test_the_versions_that_a_release_stored_still_load(write):

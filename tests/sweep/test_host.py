@@ -9,7 +9,7 @@ from pathlib import Path
 
 import psutil
 import pytest
-from running import LCASIM, config, play, start, wait_until
+from running import LCASIM, config, simulate, start, wait_until
 
 import lcasim
 
@@ -28,8 +28,8 @@ def test_a_folder_whose_name_is_not_utf_8_under_a_notebooks_backend(write):
     folder = os.fsdecode(b"caf\xe9")
     write(f"{folder}/mine.py", "def f(oracle, query): return True")
     write(f"{folder}/c.toml", CONFIG)
-    assert play(f"{folder}/c.toml", f"{folder}/out").played == 20
-    assert play(f"{folder}/c.toml", f"{folder}/out").played == 0
+    assert simulate(f"{folder}/c.toml", f"{folder}/out").simulated == 20
+    assert simulate(f"{folder}/c.toml", f"{folder}/out").simulated == 0
     variables = os.environ | {"MPLBACKEND": "no_such_backend"}
     for command in ("report", "replay"):
         done = subprocess.run(
@@ -40,7 +40,7 @@ def test_a_folder_whose_name_is_not_utf_8_under_a_notebooks_backend(write):
 
 @pytest.mark.parametrize("folder", ["file:r", "file:r?mode=memory", ":memory:"])
 def test_a_folder_is_never_read_as_a_uri(write, folder):
-    play(config(), folder)
+    simulate(config(), folder)
     assert Path(folder, "tallies.sqlite").is_file()
     assert lcasim.load(folder)[0]["trials"] == 200
 
@@ -48,7 +48,7 @@ def test_a_folder_is_never_read_as_a_uri(write, folder):
 def test_the_tables_are_in_the_text_inside_a_jupyter_kernel(monkeypatch):
     shell = type("ZMQInteractiveShell", (), {})
     monkeypatch.setattr(builtins, "get_ipython", shell, raising=False)
-    rows = play(config()).rows
+    rows = simulate(config()).rows
     assert f"{rows[0]['error_rate']:.4f}" in str(rows)
 
 
@@ -89,5 +89,7 @@ def test_a_subclass_of_a_verdict_or_of_an_exception_reaches_the_other_side():
             raise TooBig(oracle.budget, 0)
         return True
 
-    [row] = rows = play(config(adversary=Keeps, strategies=[picky], budgets=[0, 5]), jobs=2).rows
+    [row] = rows = simulate(
+        config(adversary=Keeps, strategies=[picky], budgets=[0, 5]), jobs=2
+    ).rows
     assert (row["errors"], "5 is over 0" in rows.notices[0]) == (0, True)

@@ -1,11 +1,11 @@
-"""Running again plays only what is missing, and never mixes old tallies with new code."""
+"""Running again simulates only what is missing, and never mixes old tallies with new code."""
 
 import sqlite3
 from contextlib import closing
 from pathlib import Path
 
 import pytest
-from running import config, play
+from running import config, simulate
 
 import lcasim
 from lcasim.evaluate.evaluation import Progress
@@ -23,8 +23,8 @@ def edit_store(statement):
         db.execute(statement)
 
 
-def test_only_what_is_missing_is_played(write):
-    assert play(config(), "out").played == 200
+def test_only_what_is_missing_is_simulated(write):
+    assert simulate(config(), "out").simulated == 200
     for changed, missing in [
         (config(), 0),
         (config(trials=350), 150),
@@ -36,9 +36,9 @@ def test_only_what_is_missing_is_played(write):
         (config(trials=350), 0),
         (config() | {"seed": 2}, 200),
     ]:
-        again = play(changed, "out")
-        assert (again.played, again.csv) == (missing, play(changed).csv)
-    assert play(config(), "out", fresh=True).played == 200
+        again = simulate(changed, "out")
+        assert (again.simulated, again.csv) == (missing, simulate(changed).csv)
+    assert simulate(config(), "out", fresh=True).simulated == 200
 
 
 def test_the_result_does_not_depend_on_the_blocks(monkeypatch):
@@ -48,14 +48,14 @@ def test_the_result_does_not_depend_on_the_blocks(monkeypatch):
         trials=70,
         precision=0.3,
     )
-    expected = play(whole).csv
+    expected = simulate(whole).csv
     monkeypatch.setattr(scheduler, "_FIRST_BLOCK_SECONDS", 0)
     monkeypatch.setattr(scheduler, "_BLOCK_SECONDS", 0.003)
-    assert play(whole).csv == expected
+    assert simulate(whole).csv == expected
 
 
 @pytest.mark.parametrize("edited", ["mine.py", "beside.py", "data.txt"])
-def test_an_edited_strategy_is_played_again(write, edited):
+def test_an_edited_strategy_is_simulated_again(write, edited):
     write("data.txt", "True")
     write("beside.py", "ANSWER = True")
     write(
@@ -69,52 +69,52 @@ def test_an_edited_strategy_is_played_again(write, edited):
         """,
     )
     mine = config(strategies=["mine.py:f"])
-    assert play(mine, "out").rows[0]["errors"] < 150
-    assert play(mine, "out").played == 0
+    assert simulate(mine, "out").rows[0]["errors"] < 150
+    assert simulate(mine, "out").simulated == 0
     write(edited, Path(edited).read_text().replace("True", "False"))
-    assert play(mine, "out").rows[0]["errors"] == 200
+    assert simulate(mine, "out").rows[0]["errors"] == 200
 
 
 def test_functions_made_on_the_spot_are_told_apart_by_what_they_hold(write):
     def saying(answer):
         return config(strategies=[lambda oracle, query: answer])
 
-    assert play(saying(True), "out").rows[0]["errors"] < 150
-    assert play(saying(True), "out").played == 0
-    assert play(saying(False), "out").rows[0]["errors"] == 200
+    assert simulate(saying(True), "out").rows[0]["errors"] < 150
+    assert simulate(saying(True), "out").simulated == 0
+    assert simulate(saying(False), "out").rows[0]["errors"] == 200
 
 
-def test_a_changed_instance_file_is_played_again(write):
+def test_a_changed_instance_file_is_simulated_again(write):
     adversary = {"name": "knapsack-file", "path": "items.txt"}
     given = config(adversary=adversary, strategies=["read-all"], trials=2)
     for profit in (5, 6):
         write("items.txt", f"2 10\n{profit} 7\n3 7\n")
-        assert play(given, "out").rows[0]["opt_low"] == profit
+        assert simulate(given, "out").rows[0]["opt_low"] == profit
 
 
-def test_another_version_of_lcasim_is_played_again(write, monkeypatch):
-    play(config(), "out")
+def test_another_version_of_lcasim_is_simulated_again(write, monkeypatch):
+    simulate(config(), "out")
     newer = fingerprints.environment() | {"lcasim": "99"}
     monkeypatch.setattr(fingerprints, "environment", lambda: newer)
-    assert play(config(), "out").played == 200
+    assert simulate(config(), "out").simulated == 200
 
 
 def test_an_interrupted_run_reports_all_that_is_stored(write):
     class Impatient(Progress):
-        def update(self, tasks, ended, played):
-            if played:
+        def update(self, tasks, ended, simulated):
+            if simulated:
                 raise KeyboardInterrupt
 
-    play(config(budgets=[30]), "out")
-    rows = play(config(budgets=[10, 20, 30]), "out", progress=Impatient()).rows
+    simulate(config(budgets=[30]), "out")
+    rows = simulate(config(budgets=[10, 20, 30]), "out", progress=Impatient()).rows
     assert [row["budget"] for row in rows] == [10, 30]
     assert not lcasim.load("out").complete
 
 
 def test_a_second_run_into_the_same_folder_is_refused(write):
     with Store(Path("out")), pytest.raises(lcasim.InputError, match="another run is using out"):
-        play(config(), "out")
-    assert play(config(), "out").played == 200
+        simulate(config(), "out")
+    assert simulate(config(), "out").simulated == 200
 
 
 @pytest.mark.parametrize(
@@ -127,16 +127,16 @@ def test_a_second_run_into_the_same_folder_is_refused(write):
     ],
 )
 def test_a_store_that_cannot_be_trusted_is_refused_and_left_alone(write, harm, message):
-    play(config(), "out")
+    simulate(config(), "out")
     harm()
     before = STORE.read_bytes()
     with pytest.raises(lcasim.InputError, match=message):
-        play(config(), "out")
+        simulate(config(), "out")
     assert STORE.read_bytes() == before
 
 
 def test_a_full_disk_gets_a_message_and_what_was_stored_stays(write, monkeypatch):
-    play(config(), "out")
+    simulate(config(), "out")
     connect = sqlite3.connect
 
     def connect_with_no_room(*arguments, **options):
@@ -146,8 +146,8 @@ def test_a_full_disk_gets_a_message_and_what_was_stored_stays(write, monkeypatch
 
     with monkeypatch.context() as patch, pytest.raises(lcasim.InputError, match="may be full"):
         patch.setattr(sqlite3, "connect", connect_with_no_room)
-        play(config(budgets=range(90), trials=5), "out")
-    assert play(config(), "out").played == 0
+        simulate(config(budgets=range(90), trials=5), "out")
+    assert simulate(config(), "out").simulated == 0
 
 
 def test_a_file_that_cannot_be_written_keeps_its_old_content(write, monkeypatch):
@@ -168,8 +168,8 @@ def test_a_value_that_the_first_trials_never_meet_is_part_of_the_key(write):
         adversary = {"name": "or-exact", "n": 9, "p_one": 0}
         return config(adversary=adversary, strategies=[lambda o, query: o.hash(0) >= share])
 
-    assert play(erring(0), "out").rows[0]["errors"] == 0
-    assert play(erring(0.02), "out").rows[0]["errors"] > 0
+    assert simulate(erring(0), "out").rows[0]["errors"] == 0
+    assert simulate(erring(0.02), "out").rows[0]["errors"] > 0
 
 
 def test_overlapping_blocks_count_no_trial_twice():
@@ -185,10 +185,10 @@ def test_an_interrupted_row_ends_at_its_first_gap(write, monkeypatch):
     """Blocks end out of order, and quick ones first, so later trials would bias the row."""
 
     class Stops(Progress):
-        def update(self, tasks, ended, played):
+        def update(self, tasks, ended, simulated):
             raise KeyboardInterrupt
 
     for trials in (50, 120, 200):
-        play(config(trials=trials), "out")
+        simulate(config(trials=trials), "out")
     edit_store("DELETE FROM blocks WHERE start = 50")
-    assert play(config(), "out", progress=Stops()).csv == play(config(trials=50)).csv
+    assert simulate(config(), "out", progress=Stops()).csv == simulate(config(trials=50)).csv

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import networkx as nx
 import pytest
-from running import config, play
+from running import config, simulate
 
 import lcasim
 from lcasim.evaluate.evaluation import Progress
@@ -24,26 +24,44 @@ def test_a_stored_run_parses_no_instance_file_until_it_changes(name, write, monk
     layout = {"graph-file": "snap", "knapsack-file": "pairs"}[name]
     adversary = {"name": name, "path": str(write("data.txt", text)), "format": layout}
     given = config(adversary=adversary, strategies=[strategy], trials=2)
-    first = play(given, "out")
+    first = simulate(given, "out")
     with monkeypatch.context() as patched:
         patched.setattr(lcasim, reader, None)
-        stored = play(given, "out")
-    assert (stored.csv, stored.rows.notices, stored.played) == (first.csv, first.rows.notices, 0)
+        stored = simulate(given, "out")
+    assert (stored.csv, stored.rows.notices, stored.simulated) == (first.csv, first.rows.notices, 0)
 
     given["experiment"][0]["trials"] = 5
-    more = play(given, "out")
-    assert (more.played, more.csv) == (3, play(given).csv)
+    more = simulate(given, "out")
+    assert (more.simulated, more.csv) == (3, simulate(given).csv)
 
     Path("data.txt").write_text(edited)
-    assert play(given, "out").rows[0]["n"] == first.rows[0]["n"] + 1
+    assert simulate(given, "out").rows[0]["n"] == first.rows[0]["n"] + 1
+
+
+def test_the_command_and_the_function_spare_the_instance_file_too(cli, write, monkeypatch):
+    write("data.txt", "0 1\n1 2\n")
+    write(
+        "file.toml",
+        """
+        [[experiment]]
+        adversary = { name = "graph-file", path = "data.txt", format = "snap" }
+        strategies = ["greedy-mis"]
+        budgets = [10]
+        trials = 2
+        """,
+    )
+    first = lcasim.run("file.toml", "out", progress=False, figures=False)
+    monkeypatch.setattr(lcasim, "read_graph", None)
+    assert list(lcasim.run("file.toml", "out", progress=False, figures=False)) == list(first)
+    assert cli("run", "file.toml", "--out", "out", "--no-figures").status == 0
 
 
 def test_a_stored_run_starts_no_worker(write, monkeypatch):
     write("mine.py", "def f(oracle, query): return oracle.hash(query) < 0.5")
     given = config(strategies=["mine.py:f", "pair-window"])
-    first = play(given, "out")
+    first = simulate(given, "out")
     monkeypatch.setattr(ProcessPool, "submit", None)
-    assert play(given, "out", jobs=2).csv == first.csv
+    assert simulate(given, "out", jobs=2).csv == first.csv
 
 
 def test_a_built_in_strategy_makes_one_pass_and_counts_them_all(monkeypatch):
@@ -57,10 +75,10 @@ def test_a_built_in_strategy_makes_one_pass_and_counts_them_all(monkeypatch):
         return real_pass(self, case, seed, number)
 
     monkeypatch.setattr(trial.Simulator, "one_pass", one_pass)
-    once = play(given).csv
+    once = simulate(given).csv
     assert passes == {0}
     monkeypatch.setattr("lcasim.sweep.runner.always", trial.never)
-    assert (play(given).csv, passes) == (once, {0, 1, 2})
+    assert (simulate(given).csv, passes) == (once, {0, 1, 2})
 
 
 class Clock:
@@ -92,7 +110,7 @@ def estimates_of(monkeypatch, **keys):
 
     strategies = [{"name": waits, "seconds": [0.01, 0.0001, 0.1]}]
     progress = Estimates(clock)
-    play(config(strategies=strategies, trials=400, **keys), progress=progress)
+    simulate(config(strategies=strategies, trials=400, **keys), progress=progress)
     return [(left, clock.now - now) for now, left in progress.made], clock.now
 
 

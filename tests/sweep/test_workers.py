@@ -11,7 +11,7 @@ from pathlib import Path
 
 import psutil
 import pytest
-from running import config, play, start, wait_until
+from running import config, simulate, start, wait_until
 
 import lcasim
 from lcasim.model.switches import Switches
@@ -79,12 +79,12 @@ def test_a_killed_driver_leaves_no_worker_and_resumes_to_the_same_bytes(stalled)
     driver.kill()
     wait_until(lambda: all(map(is_gone, workers)))
     Path("stall").unlink()
-    resumed = play("c.toml", "out")
-    assert resumed.played == 300
-    assert resumed.csv == play("c.toml").csv
+    resumed = simulate("c.toml", "out")
+    assert resumed.simulated == 300
+    assert resumed.csv == simulate("c.toml").csv
 
 
-def test_a_killed_workers_block_is_played_again_and_counted_once(write):
+def test_a_killed_workers_block_is_simulated_again_and_counted_once(write):
     write(
         "mine.py",
         """
@@ -97,11 +97,11 @@ def test_a_killed_workers_block_is_played_again_and_counted_once(write):
             return oracle.hash(query) < 0.7
         """,
     )
-    expected = play(write("c.toml", CONFIG)).csv
+    expected = simulate(write("c.toml", CONFIG)).csv
     write("die", "")
-    disturbed = play("c.toml", jobs=2)
+    disturbed = simulate("c.toml", jobs=2)
     assert not Path("die").exists()
-    assert (disturbed.csv, disturbed.played) == (expected, 600)
+    assert (disturbed.csv, disturbed.simulated) == (expected, 600)
 
 
 def test_a_strategy_that_always_kills_its_worker_ends_the_run(write, cli):
@@ -111,7 +111,7 @@ def test_a_strategy_that_always_kills_its_worker_ends_the_run(write, cli):
     assert "A worker died each of the 3 times" in result.err
     assert "mine.py:f against random-pair" in result.err
     write("mine.py", "def f(oracle, query): return True")
-    assert play("c.toml", "out").played == 300
+    assert simulate("c.toml", "out").simulated == 300
 
 
 def test_the_bytes_are_the_same_for_any_number_of_jobs():
@@ -122,7 +122,7 @@ def test_the_bytes_are_the_same_for_any_number_of_jobs():
         config(name="c", adversary=lcasim.WholeKnapsack(items), strategies="lca-kp", trials=5),
     ]
     mixed = {"experiment": [table for given in experiments for table in given["experiment"]]}
-    assert play(mixed, jobs=3).csv == play(mixed).csv
+    assert simulate(mixed, jobs=3).csv == simulate(mixed).csv
 
 
 def test_a_script_needs_no_main_guard_and_reuses_what_it_stored(write):
