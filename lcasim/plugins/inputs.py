@@ -31,11 +31,16 @@ LAST_READ: Inputs = {}
 _EVENTS = frozenset({"open", "os.listdir", "os.scandir", "sqlite3.connect"})
 _OUTPUT_FLAGS = os.O_WRONLY | os.O_APPEND | os.O_TRUNC | os.O_EXCL
 _PACKAGE = Path(__file__).parents[1]
+#: It is on `sys.path` even where it does not exist, so a search for packages tries to open it.
+_ZIPPED_STDLIB = Path(sysconfig.get_path("stdlib")).with_name(
+    f"python{sys.version_info.major}{sys.version_info.minor}.zip"
+)
 _FOLDERS_OF_OTHERS = (
     _PACKAGE,
     _PACKAGE.with_name("adversaries"),
     sysconfig.get_path("stdlib"),
     sysconfig.get_path("platstdlib"),
+    _ZIPPED_STDLIB,
     "/proc",
     "/sys",
 )
