@@ -9,9 +9,7 @@ from typing import NamedTuple
 
 from lcasim.files.atomic import write_atomically
 from lcasim.model.errors import InputError
-from lcasim.sweep.store import Store
-
-_DOCUMENT = "files"
+from lcasim.sweep.store import WRITTEN_FILES, Store
 
 
 class _Entry(NamedTuple):
@@ -32,7 +30,7 @@ class WrittenFiles:
     def __init__(self, store: Store, folder: Path) -> None:
         self._store = store
         self._folder = folder
-        stored = json.loads(store.document(_DOCUMENT) or "{}")
+        stored = json.loads(store.document(WRITTEN_FILES) or "{}")
         if isinstance(stored, list):
             stored = dict.fromkeys(stored, ())
         # Only the last part of a name counts, so that no store can name a file somewhere else.
@@ -82,7 +80,7 @@ class WrittenFiles:
         return None
 
     def _save(self) -> None:
-        self._store.save_document(_DOCUMENT, json.dumps(self._entries, sort_keys=True))
+        self._store.save_document(WRITTEN_FILES, json.dumps(self._entries, sort_keys=True))
 
 
 def digest_of_bytes(content: bytes) -> str:

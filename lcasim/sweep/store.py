@@ -19,8 +19,10 @@ from lcasim.record import migration
 from lcasim.record.schema import SweepRecord
 from lcasim.sweep.block import BlockResult
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 STORE_NAME = "tallies.sqlite"
+#: The name of the document that lists the files of the report.
+WRITTEN_FILES = "files"
 _APPLICATION_ID = 0x4C434153  # "LCAS"
 # The column `pairing` holds the name of one version of a pairing (see freshness.py).
 _SCHEMA = f"""
@@ -206,7 +208,7 @@ class Store:
             )
             # Every format has the same tables, so an older store needs only the new number. It
             # gets that when a sweep saves to it, and not when its report is merely drawn again.
-            if self._is_older and name != "files":
+            if self._is_older and name != WRITTEN_FILES:
                 self._db.execute(f"PRAGMA user_version = {FORMAT_VERSION}")
                 self._is_older = False
         if commit:
