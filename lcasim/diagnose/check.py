@@ -31,6 +31,9 @@ _DIFFERS_BETWEEN_PROCESSES = (
     "something that differs between processes: hash() of a string, the order of a set, id(), the "
     "time, or a random number drawn at import."
 )
+_IGNORES_BUDGET = (
+    "it ignores oracle.remaining. If it is meant to need a certain budget, check it at that one."
+)
 _LOOKS_ACROSS = (
     "the rule sorts, sums or compares across its batch, keeps state between calls, or draws random "
     "numbers in turn. For randomness, use oracle.hash(batch.index)."
@@ -114,7 +117,7 @@ def check_strategy(
         fresh_cause = _DIFFERS_BETWEEN_PROCESSES if cause == UNKNOWN_CAUSE else cause
 
     checks = [
-        _check("keeps within its budget", _fault(first, "overrun"), "it ignores oracle.remaining."),
+        _check("keeps within its budget", _fault(first, "overrun"), _IGNORES_BUDGET),
         _check("returns proper answers", _fault(first, "exception"), "see the last line above."),
         _check("learns only through the oracle's calls", _fault(first, "peek"), "it peeks."),
         _check("repeats itself, given the same seed and samples", on_repeating, cause),

@@ -96,6 +96,8 @@ class _UnmarkedFile:
             if 2 * rows_of_several_names > len(preview.body):
                 return True
             return adjacency_list.fit(self.lines, preview) is not LayoutFit.NONE
+        if preview.may_hold_names and adjacency_list.fit(self.lines, preview) is LayoutFit.CLEAR:
+            return True
         # No knapsack has 0 items.
         return not preview.has_header and len(preview.body) > 1 and preview.column(0)[0] == "0"
 

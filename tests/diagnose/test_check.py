@@ -152,6 +152,10 @@ def home_of(name):
     graph = {"name": "random-graph", "generator": "random_regular_graph", "d": 3, "n": 30}
     return {
         "greedy-mis": graph | {"problem": "mis"},
+        "query-tree-mis": graph | {"problem": "mis"},
+        "greedy-coloring": graph | {"problem": "coloring"},
+        "augmenting-matching": graph | {"problem": "max-matching"},
+        "local-kruskal": graph | {"problem": "spanning-subgraph"},
         "luby-mis": graph | {"problem": "mis"},
         "greedy-matching": graph | {"problem": "matching"},
         "greedy-edge-matching": graph | {"problem": "edge-matching"},

@@ -180,7 +180,7 @@ def test_what_is_dropped_is_told(read, text, dropped):
         ("adjacency-matrix", ",1,2,3", ",2,1,3", "line 1: .* names"),
         ("graphml", 'target="6"', 'target="7"', "line 11: .* '7'"),
         ("graphml", "</graphml>", "", "line 12: bad XML"),
-        ("graphml", "</graph>", "</graph><graph/>", "line 12: .* a second graph"),
+        ("graphml", "</graph>", "</graph><graph/>", "line 12: .*second graph"),
         ("graphml", "<graphml>", '<!DOCTYPE g [<!ENTITY e "x">]><graphml>', "line 1: .* entity"),
         ("metis", "\n\n", "\n", "line 7: vertex 4 .* 6"),
         ("metis", "\n\n", "\n\n\n", "line 10: .* 6 vertices"),

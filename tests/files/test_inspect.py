@@ -130,6 +130,7 @@ def test_a_graph_shows_its_names_and_what_was_skipped(run):
         ("5\n3\n0 1\n1 2\n2 3\n", "counted"),
         ("5\n3\n0 1 0.5\n1 2 0.25\n2 3 1.5\n", "counted"),
         ("# a graph\n5\n3\n1 2\n2 3\n3 4\n", "counted"),
+        ("Mill,Gate 1,Gate 2,Gate 3\nGate 1,Gate 2,Gate 3\nGate 2\nGate 3\n", "adjacency-list"),
         ("East Quay\tMill\tOld Fort\nMill\tOld Fort\tWeir\nOld Fort\nWeir\n", "adjacency-list"),
     ],
 )

@@ -55,7 +55,8 @@ def test_users_text_stays_text_everywhere(cli):
         return True
 
     strategy.__name__ = f"_{HOSTILE}"
-    given = config(name=HOSTILE, title=HOSTILE, strategies=[{"name": strategy, "tag": HOSTILE}])
+    strategies = [{"name": strategy, "tag": HOSTILE}]
+    given = config(name=HOSTILE, title=HOSTILE, strategies=strategies, budgets=[10, 20])
     results = lcasim.run(given | {"title": HOSTILE}, "a/out", progress=False)
     shown = HOSTILE.replace("\x1b", r"\x1b")
 

@@ -7,6 +7,7 @@ from typing import Any
 from lcasim.graphs.oracle import GraphInstance, GraphOracle
 from lcasim.graphs.problem import GraphProblem
 from lcasim.model.adversary import Verdict
+from lcasim.model.errors import BudgetExceeded
 from lcasim.model.strategy import strategy
 
 
@@ -32,7 +33,7 @@ def greedy_coloring(oracle: GraphOracle, query: int) -> int:
     """Random greedy: a vertex takes the least colour that no neighbour of lower rank has.
 
     A run reads the neighbours of each vertex that a path of falling ranks reaches from the query.
-    No colour is safe without them all, so a run that needs more than its budget goes over it.
+    No colour is safe without them all, so a run whose budget is too small guesses colour 0.
     """
 
     @cache
@@ -46,4 +47,7 @@ def greedy_coloring(oracle: GraphOracle, query: int) -> int:
         used = {color(w) for w in sorted(lower, key=rank)}
         return next(free for free in count() if free not in used)
 
-    return color(query)
+    try:
+        return color(query)
+    except BudgetExceeded:
+        return 0

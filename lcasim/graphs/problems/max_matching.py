@@ -16,6 +16,7 @@ from lcasim.graphs.optima import matching_bounds
 from lcasim.graphs.oracle import GraphInstance, GraphOracle
 from lcasim.graphs.problem import GraphProblem
 from lcasim.model.adversary import Verdict
+from lcasim.model.errors import BudgetExceeded
 from lcasim.model.strategy import strategy
 
 #: The vertices along a path, from the end that has the lower number.
@@ -78,7 +79,7 @@ def augmenting_matching(oracle: GraphOracle, query: int) -> int | None:
     """Augment `greedy-matching` along a maximal set of paths of length 3, to reach 2/3 of OPT.
 
     A run reads no vertex's neighbours twice. No answer is safe without all that it depends on, so a
-    run that needs more than its budget goes over it.
+    run whose budget is too small guesses that there is no partner.
     """
     neighbors = cache(oracle.neighbors)
 
@@ -105,8 +106,11 @@ def augmenting_matching(oracle: GraphOracle, query: int) -> int | None:
             yield from (_path(a, b, c, d) for d in free_neighbors(c) if d != a)
 
     chosen_path_at = _random_greedy(oracle, augmenting_paths_at, "augmenting-matching")
-    path = chosen_path_at(query)
-    return _partner_along(path, query) if path else first_partner(query)
+    try:
+        path = chosen_path_at(query)
+        return _partner_along(path, query) if path else first_partner(query)
+    except BudgetExceeded:
+        return None
 
 
 def _random_greedy(

@@ -124,7 +124,7 @@ def fit(lines: Lines, preview: FilePreview) -> LayoutFit:
     """How well a file without NetworkX's comments fits an adjacency list."""
     if not preview.body:
         return LayoutFit.NONE
-    if preview.has_named_vertices and not has_colons(preview.rows):
+    if preview.may_hold_names and not has_colons(preview.rows):
         fit_of_names = _fit_of_names(lines, preview)
         if fit_of_names is not LayoutFit.NONE:
             return fit_of_names

@@ -119,6 +119,11 @@ class FilePreview:
         ends = [cell for position in self.vertex_columns[:2] for cell in self.column(position)]
         return 2 * sum(map(is_number, ends)) < len(ends)
 
+    @cached_property
+    def may_hold_names(self) -> bool:
+        """As above, or the rows may be names such as "Gate 4" that were split at their spaces."""
+        return self.has_named_vertices or not any(map(is_number, self.column(0)))
+
     def column(self, position: int) -> list[str]:
         return [cells[position] if position < len(cells) else "" for cells in self.body]
 
