@@ -28,7 +28,7 @@ class _FirstSight:
 
 _FIRST_SIGHTS: dict[str, _FirstSight] = {}
 #: The local modules that were first imported while a sweep loaded or ran a user's code.
-_IMPORTED_BY_SWEEPS: set[str] = set()
+_IMPORTED_BY_SWEEPS: dict[str, ModuleType] = {}
 
 
 def is_local(module_name: str | None) -> bool:
@@ -89,8 +89,9 @@ def noting_imports() -> Iterator[None]:
     try:
         yield
     finally:
-        new_names = set(sys.modules) - before
-        _IMPORTED_BY_SWEEPS.update(name for name in new_names if is_callers(name))
+        for name in set(sys.modules) - before:
+            if is_callers(name):
+                _IMPORTED_BY_SWEEPS[name] = sys.modules[name]
 
 
 def forget_noted_imports() -> None:
@@ -98,9 +99,10 @@ def forget_noted_imports() -> None:
     # The caller may since have imported one of them for itself, and that one must stay.
     callers_globals = vars(sys.modules["__main__"]).values()
     kept = {value.__name__ for value in callers_globals if isinstance(value, ModuleType)}
-    for name in _IMPORTED_BY_SWEEPS:
+    for name, module in _IMPORTED_BY_SWEEPS.items():
         package, _, attribute = name.rpartition(".")
-        if name in kept or package in kept:
+        was_imported_anew = sys.modules.get(name, module) is not module
+        if was_imported_anew or name in kept or package in kept:
             continue
         sys.modules.pop(name, None)
         # Otherwise `from package import module` would still find the old one.

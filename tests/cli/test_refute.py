@@ -138,7 +138,7 @@ def test_bad_input_has_status_2(cli, write, words, cause):
 
 def test_no_replay_is_suggested_where_nothing_failed(cli, write, monkeypatch):
     write("own.py", OWN)
-    monkeypatch.setattr("lcasim.sweep.workers.Backend.is_this_process", True)
+    monkeypatch.setattr("lcasim.sweep.backend.Backend.is_this_process", True)
     words = ["always-yes", "--problem", "own.py:Boxes", "--budget", 0, "--out", "found"]
     result = cli("refute", *words, *QUICK)
     assert (result.status, Path("found/worst.toml").exists()) == (0, True)

@@ -118,7 +118,7 @@ def test_an_object_whose_parameters_are_hidden_is_searched_but_never_saved_wrong
     ],
 )
 def test_a_mistake_in_the_problem_is_bad_input(cli, monkeypatch, problem, cause):
-    monkeypatch.setattr("lcasim.sweep.workers.Backend.is_this_process", True)
+    monkeypatch.setattr("lcasim.sweep.backend.Backend.is_this_process", True)
     result = cli("refute", "always-yes", "--problem", f"mine.py:{problem}", "--budget", 0)
     assert (result.status, result.out) == (2, "")
     assert cause in result.err

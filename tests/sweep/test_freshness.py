@@ -250,6 +250,14 @@ def test_what_a_script_sets_in_its_modules_reaches_the_workers(write, notebook):
     assert "mylib.YES" in simulate(mine()).rows.warnings[0]
 
 
+def test_a_module_that_the_script_imports_anew_after_a_sweep_keeps_its_values(write, notebook):
+    write("mylib.py", "YES = False")
+    f = notebook("def f(o, query):\n from mylib import YES\n return YES")["f"]
+    assert errors(simulate(mine(f))) == [200]
+    notebook("import sys\ndel sys.modules['mylib']\nimport mylib\nmylib.YES = True")
+    assert errors(simulate(mine(f))) == [0]
+
+
 @pytest.mark.parametrize("log", ["LOG", "log"])
 def test_a_path_counts_as_read_unless_it_is_written_to(write, log):
     write("calls.txt", "")
