@@ -27,6 +27,7 @@ def anchors_of(page):
     return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("page", [p for p in PAGES if blocks_of(p)], ids=lambda page: page.name)
 def test_the_code_runs(page, cli, write, monkeypatch):
     monkeypatch.setattr("lcasim.report.figures.render", lambda *_: {"svg": b""})  # for speed

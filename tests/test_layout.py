@@ -3,6 +3,8 @@
 import ast
 from pathlib import Path
 
+import pytest
+
 import lcasim
 
 ROOT = Path(__file__).parents[1]
@@ -28,6 +30,7 @@ def imports(package):
             yield from ((parts, alias.name.split(".")) for alias in node.names)
 
 
+@pytest.mark.slow
 def test_a_folder_imports_only_from_those_before_it():
     found = list(imports("lcasim"))
     pairs = {(parts[1], name[1]) for parts, name in found if name[0] == "lcasim" and name[1:]}
@@ -39,6 +42,7 @@ def test_a_folder_imports_only_from_those_before_it():
     assert "adversaries" not in {name[0] for _, name in found}
 
 
+@pytest.mark.slow
 def test_adversaries_use_only_public_names():
     assert {tuple(name) for _, name in imports("adversaries") if name[0] == "lcasim"} == {
         ("lcasim",)

@@ -103,6 +103,7 @@ def test_bad_parameters(params):
         Pisinger(**{"n": 5, **params})
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "adversary",
     [

@@ -99,6 +99,7 @@ def test_an_invalid_strategy_is_marked_with_its_cause(strategy, cause):
     assert "lcasim check" in rows.warnings[0]
 
 
+@pytest.mark.slow
 def test_the_mark_shows_everywhere_and_its_command_explains_it(cli, write, monkeypatch):
     monkeypatch.setattr(figures, "render", lambda *_, **__: {"svg": b""})
     write("my dir/mine.py", "import random\ndef f(oracle, query, *, p): return random.random() < p")
@@ -201,6 +202,7 @@ def first_bits(oracle, query):
     return any(oracle.bit(i) for i in range(oracle.budget))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("jobs", [1, 2])
 @pytest.mark.parametrize("how", ["forgets", "judge"])
 def test_an_adversary_that_changes_its_instance_marks_all_its_rows(how, jobs):
@@ -209,6 +211,7 @@ def test_an_adversary_that_changes_its_instance_marks_all_its_rows(how, jobs):
     assert all("Planted" in row["warnings"] and "instance" in row["warnings"] for row in rows)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("how", ["fresh", "clears", "noisy", "stamps"])
 def test_a_valid_adversary_gets_no_warning(how):
     [row] = rows = simulate(

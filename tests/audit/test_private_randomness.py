@@ -111,6 +111,7 @@ def test_a_private_coin_that_almost_never_matters_still_makes_a_row_inexact(toss
     assert row["ci_method"] != "exact"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "make", [default_rng, lambda seed: np.random.RandomState(seed), random.Random]
 )
@@ -125,6 +126,7 @@ def test_a_generator_with_a_fixed_seed_leaves_a_row_exact(make):
 PATH = lcasim.WholeGraph(nx.path_graph(30), "mis")
 
 
+@pytest.mark.slow
 def test_a_second_pass_is_mostly_skipped_and_gives_the_numbers_of_a_real_one():
     runs = itertools.count()
 

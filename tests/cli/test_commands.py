@@ -7,6 +7,7 @@ import pytest
 from lcasim.model.registry import registered
 
 
+@pytest.mark.slow
 def test_a_new_project_runs_as_it_stands_and_is_never_overwritten(cli, write):
     assert cli("new", "idea").status == 0
     assert (

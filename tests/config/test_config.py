@@ -207,6 +207,7 @@ def test_every_bundled_config_is_valid(name):
     assert Evaluation(settings).trials_simulated == 0
 
 
+@pytest.mark.slow
 def test_a_flag_is_never_text(write, cli):
     write("mine.py", "def f(oracle, query, *, broken=False): return None if broken else True")
     check = ("check", "mine.py:f", "--adversary", "or-exact", "--trials", "2")

@@ -121,6 +121,7 @@ def test_a_fault_is_named_with_its_cause_and_a_case(one_process, strategy, name,
     assert_fails(strategy, name, cause)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("strategy", "name", "cause"),
     [
@@ -132,17 +133,20 @@ def test_a_fault_that_only_a_fresh_process_shows(strategy, name, cause):
     assert_fails(strategy, name, cause)
 
 
+@pytest.mark.slow
 def test_every_check_runs_after_one_has_failed(one_process):
     failed = [failure.name for failure in lcasim.check(thrice_wrong, "random-pair").failures]
     assert len(failed) == 3
     assert all(part in name for part, name in zip((BUDGET, ANSWERS, PEEKS), failed, strict=True))
 
 
+@pytest.mark.slow
 def test_harmless_caches_pass():
     report = lcasim.check(harmless, "random-pair", trials=20)
     assert report, report
 
 
+@pytest.mark.slow
 def test_a_lazily_revealed_instance_is_the_same_in_a_fresh_process():
     report = lcasim.check("anchor-coloring", "even-cycle", trials=20)
     assert report, report
@@ -172,6 +176,7 @@ def test_every_built_in_strategy_passes(one_process, name):
     assert report, report
 
 
+@pytest.mark.slow
 def test_the_command_gives_each_parameter_to_its_owner(one_process, cli, write):
     write("mine.py", "def f(oracle, query, *, extra=0): return bool(oracle.scan(0, extra, max))")
     result = cli("check", "mine.py:f", "--adversary", "or-exact", "n=1e3", "extra=6", "--budget", 5)

@@ -17,6 +17,7 @@ def test_it_shows_the_first_trial_that_erred(cli):
         assert part in shown
 
 
+@pytest.mark.slow
 def test_the_replayed_trials_are_those_that_were_counted(cli):
     [row] = simulate(config(strategies="pair-random", trials=12), "out").rows
     erred = ["as an error" in cli("replay", "out", "--trial", t).out for t in range(12)]

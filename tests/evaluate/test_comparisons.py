@@ -42,6 +42,7 @@ def compared(*others, **keys):
     return config(**{"adversary": Percent, "strategies": strategies, "baseline": "base"} | keys)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("jobs", [1, 2])
 def test_the_counts_are_those_of_the_trials(jobs, monkeypatch):
     monkeypatch.setattr(comparisons, "_WINDOW", 97)
@@ -65,6 +66,7 @@ def test_three_percent_one_way_is_told_apart_where_the_rows_intervals_overlap():
     assert rows.comparisons[2]["diff_low"] < 0 < rows.comparisons[2]["diff_high"]
 
 
+@pytest.mark.slow
 def test_the_verdict_allows_for_the_number_of_comparisons():
     def verdicts(budgets):
         rows = simulate(compared({"stop": 54}, trials=200, budgets=budgets)).rows.comparisons

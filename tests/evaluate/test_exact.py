@@ -102,6 +102,7 @@ def test_randomness_on_one_case_makes_the_row_sampled(touch, why):
     assert why in rows.notices[0]
 
 
+@pytest.mark.slow
 def test_it_is_stored_and_does_not_depend_on_blocks_or_jobs(write, monkeypatch):
     given = config(exact=True, adversary={"name": "or-exact", "n": 30}, strategies=["or-scan"])
     first = simulate(given, "out", jobs=2)

@@ -52,6 +52,7 @@ def test_a_strategy_that_peeks_gets_a_loud_warning():
     assert "below the floor" in rows[0]["warnings"]
 
 
+@pytest.mark.slow
 def test_an_honest_optimal_strategy_on_a_large_grid_gets_none():
     adversary = {"name": "random-pair", "n": list(range(20, 220))}
     grid = config(adversary=adversary, strategies=["pair-optimal"], budgets=["20%"], trials=100)
@@ -85,6 +86,7 @@ class Misses(lcasim.Adversary):
         return lcasim.Case(lcasim.SparseKnapsack(2, 1, (1, 1), {}), [0], lambda *_: right)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("keys", "warned"), [({}, True), ({"budgets": range(100)}, False), ({"precision": 1e-3}, False)]
 )

@@ -21,6 +21,7 @@ def shown(rows):
     return evaluator_of(rows._record.experiments[0])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("adversary", "strategy", "target", "share"),
     [("or-exact", "or-minimax", "1/3", 0.5), ("random-pair", "pair-optimal", 0.2, 0.2249)],
@@ -70,6 +71,7 @@ class Ramp(lcasim.Adversary):
         return lcasim.Case(self.instance, [query], lambda _, answers: answers[query])
 
 
+@pytest.mark.slow
 def test_the_interval_covers_the_true_threshold():
     sizes = list(range(300, 340))
     rows = search({"name": Ramp, "n": sizes}, lambda o, query: query < o.budget, 0.25, trials=150)
@@ -93,6 +95,7 @@ def test_the_exponent_is_the_least_squares_slope_and_its_interval_is_the_range()
     )
 
 
+@pytest.mark.slow
 def test_a_curves_risk_is_split_among_its_sizes():
     def width(sizes):
         rows = search({"name": Ramp, "n": sizes}, lambda o, query: query < o.budget, 0.25)
@@ -152,6 +155,7 @@ def test_a_threshold_is_drawn_against_a_parameter_of_the_strategy():
     assert [(mark.x, mark.y) for mark in chart.curves[0].marks] == [(5, 5), (10, 10), (20, 20)]
 
 
+@pytest.mark.slow
 def test_against_makes_the_intervals_along_it_hold_together():
     def ramp(oracle, query, *, unused):
         return query < oracle.budget

@@ -75,6 +75,7 @@ def random_game(rng, queries, answers):
     return words, rows
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("queries", "answers", "budget"),
     [(1, (0, 1, 2), 2), (2, (0, 1), 2), (2, ("red", "green", "blue"), 1), (3, (0, 1), 1)],
@@ -95,6 +96,7 @@ def test_random_games_match_a_search_of_every_strategy(queries, answers, budget)
         assert (best.error, best.lower_bound, best.proven) == (least, least, True)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("queries", "answers"), [(1, (0, 1, 2)), (2, (0, 1)), (3, (0, 1))])
 def test_random_worst_cases_match_the_whole_matrix_game(queries, answers):
     from scipy.optimize import linprog
@@ -124,6 +126,7 @@ def symmetric_game(rng, n):
     return rows
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("worst_case", [False, True])
 @pytest.mark.parametrize("flaw", ["none", "missing case", "other weight", "other judge"])
 def test_symmetry_never_changes_the_value(flaw, worst_case, monkeypatch):
@@ -222,6 +225,7 @@ def alone(instance=YES.instance, queries=(0,), judge=YES.judge, **params):
     return Listed([(1, lcasim.Case(instance, queries, judge))], **params)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("adversary", "budget", "message"),
     [

@@ -44,6 +44,7 @@ class ChosenSeed(TrialSeed):
         return self
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("adversary", [RandomPair(4), AllKnapsacks(3)])
 def test_over_every_seed_the_mixture_meets_the_hardest_distribution(adversary):
     best = best_strategy(adversary, 1, worst_case=True)
@@ -68,6 +69,7 @@ def simulate(file, budget, jobs=1):
     return results[0]["error_rate"]
 
 
+@pytest.mark.slow
 def test_run_takes_both_until_the_source_changes(cli, write):
     write("mine.py", MINE)
     Path("out").mkdir()

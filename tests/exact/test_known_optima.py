@@ -50,6 +50,7 @@ class PairWithoutFloor(RandomPair):
     worst_case_floor = floor
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("n", "q"), PAIR_TABLE)
 def test_the_random_pair(n, q):
     best = best_strategy(PairWithoutFloor(n), q, time_limit=600)
@@ -58,6 +59,7 @@ def test_the_random_pair(n, q):
     assert isinstance(best.error, Fraction)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("n", "q"), WORST_PAIR_TABLE)
 def test_the_worst_case_of_the_pair_with_its_hardest_distribution(n, q):
     best = best_strategy(PairWithoutFloor(n, p_light=0), q, worst_case=True, time_limit=600)
@@ -68,6 +70,7 @@ def test_the_worst_case_of_the_pair_with_its_hardest_distribution(n, q):
     assert RandomPair(n).worst_case_floor(q) == best.error
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("weights", "errors"),
     [
@@ -99,6 +102,7 @@ def test_wrong_duals_certify_nothing_false(monkeypatch):
     assert (best.error, best.lower_bound, best.certified) == (Fraction(3, 20),) * 2 + (False,)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("kind", "params", "block"),
     [
@@ -135,6 +139,7 @@ def test_a_mixture_keeps_its_promise_on_either_kind_of_input(p_one):
     assert measured == pytest.approx(error, abs=4 * sqrt(error * (1 - error) / trials))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seconds", [1e-9, 0.2])
 def test_at_the_time_limit_both_bounds_hold_and_nothing_is_proven(seconds, monkeypatch):
     monkeypatch.setattr("lcasim.exact.symmetry._MOST_WORK", 0)

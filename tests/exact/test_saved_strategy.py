@@ -20,6 +20,7 @@ def saved(best, folder):
     return runpy.run_path(str(folder / "best.py"))["best"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("adversary", "budget", "worst_case", "error"),
     [
@@ -39,6 +40,7 @@ def test_it_measures_the_solvers_error(adversary, budget, worst_case, error, tmp
     assert Simulator(adversary, shipped, budget).simulate(0, trials) == tally
 
 
+@pytest.mark.slow
 def test_a_tree_may_be_deeper_than_python_can_nest(tmp_path):
     adversary = OrExact(210)
     simulator = Simulator(adversary, saved(best_strategy(adversary, 209), tmp_path), 209)

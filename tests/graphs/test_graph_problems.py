@@ -41,6 +41,7 @@ def test_mis_and_coloring_judges_agree_with_networkx():
                 assert judge("two-coloring", graph, np.array(bits)).right == proper
 
 
+@pytest.mark.slow
 def test_matching_judge_agrees_with_networkx():
     for source in [graph for graph in SMALL if len(graph) <= 4]:
         graph = lcasim.Graph(source)
@@ -128,6 +129,7 @@ def test_cover_and_edge_judges_agree_with_networkx():
             assert verdict.right == nx.is_maximal_matching(source, edges)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("solved_up_to", [0, 50])
 def test_the_bounds_on_a_cover_hold_and_meet_where_promised(solved_up_to, monkeypatch):
     monkeypatch.setattr(optima, "_LARGEST_COVER_SOLVED", solved_up_to)
@@ -162,6 +164,7 @@ def test_the_cover_and_the_edges_are_those_of_the_greedy_matching():
     assert simulate("edge-matching", greedy_edge_matching, 20)["infeasible"] == 0
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "problem", ["mis", "matching", "two-coloring", "vertex-cover", "edge-matching"]
 )

@@ -95,6 +95,7 @@ def required(name):
 SIZED = [name for name in _generators() if name.removesuffix("_graph") in FORMULAS]
 
 
+@pytest.mark.slow
 def test_a_call_that_is_put_off_cannot_fail_and_has_the_promised_vertices():
     put_off = set()
     for name in SIZED:

@@ -69,6 +69,7 @@ def test_the_worthless_instance_fails_as_printed_and_passes_repaired(quantile):
     assert repaired.value_mean.value() == pytest.approx(7700, abs=30)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("quantile", QUANTILES)
 def test_the_overfull_instance_fails_as_printed_and_passes_repaired(quantile):
     adversary = TiedItems("overfull")

@@ -101,6 +101,7 @@ def outer_edges(oracle):
     return lambda edges: edges[:, 0] != 1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("strategy", [lambda oracle, edge: edge[0] != 1, outer_edges])
 @pytest.mark.parametrize("form", [list, np.array])
 def test_a_whole_solution_may_range_over_edges(strategy, form):
@@ -115,6 +116,7 @@ def test_a_whole_solution_asks_no_query_twice():
         Simulator(ByEdge([(0, 1), (0, 1)]), lambda *_: True, 0).simulate(0, 1)
 
 
+@pytest.mark.slow
 def test_metrics_are_exact_whatever_the_blocks_and_jobs(write, monkeypatch):
     def records(oracle, query):
         for value in (1e17, 0.1 * query, -1e17):

@@ -111,6 +111,7 @@ def bare_oracle(trial=0):
     return lcasim.Oracle(None, 0, 0, frozenset(), TrialSeed(root_key(0), trial), 0)
 
 
+@pytest.mark.slow
 @settings(derandomize=True, deadline=None, max_examples=50)
 @given(st.lists(st.integers(0, 10**18)), st.text(max_size=3))
 def test_hashing_many_is_hashing_each(indices, label):

@@ -41,6 +41,7 @@ def stored(tally):
     return Tally.from_json(json.loads(json.dumps(tally.to_json())))
 
 
+@pytest.mark.slow
 @settings(derandomize=True, deadline=None, max_examples=15)
 @given(st.lists(st.integers(0, TRIALS), max_size=6), st.randoms())
 def test_any_split_in_any_order_gives_the_same_tally(whole, cuts, random):

@@ -31,6 +31,7 @@ def age(request, monkeypatch):
         monkeypatch.setattr(contents, "_STAMP_RESOLUTION_NS", -1)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("page_size", [512, 4096, 65536])
 def test_the_digest_is_that_of_the_file_after_sqlites_own_checkpoint(write, page_size):
     rng = random.Random(page_size)

@@ -42,6 +42,7 @@ def dask(tmp_path_factory):
         yield address, [launch("worker", address, "--nthreads", "1", "--no-nanny") for _ in "ab"]
 
 
+@pytest.mark.slow
 def test_files_reach_workers_that_cannot_read_them_and_the_bytes_are_the_same(dask, write):
     files = {
         "beside.py": "LIMIT = 0.3",
@@ -136,6 +137,7 @@ def test_the_block_of_a_killed_worker_is_counted_once(dask, write):
     assert wait_until(lambda: [worker.poll() for worker in workers].count(1) == 1)
 
 
+@pytest.mark.slow
 def test_an_unreachable_scheduler_gets_a_message(write, monkeypatch):
     monkeypatch.setattr(cluster, "_CONNECT_SECONDS", 0.3)
     simulate(config(), "out")

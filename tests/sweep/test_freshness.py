@@ -183,6 +183,7 @@ def notebook(write, monkeypatch):
         del sys.modules[name]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "use",
     [

@@ -23,6 +23,7 @@ def edit_store(statement):
         db.execute(statement)
 
 
+@pytest.mark.slow
 def test_only_what_is_missing_is_simulated(write):
     assert simulate(config(), "out").simulated == 200
     for changed, missing in [
@@ -41,6 +42,7 @@ def test_only_what_is_missing_is_simulated(write):
     assert simulate(config(), "out", fresh=True).simulated == 200
 
 
+@pytest.mark.slow
 def test_the_result_does_not_depend_on_the_blocks(monkeypatch):
     whole = config(
         adversary={"name": "pisinger", "n": 200},

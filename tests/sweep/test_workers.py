@@ -61,6 +61,7 @@ def stalled(write):
         driver.communicate()
 
 
+@pytest.mark.slow
 def test_ctrl_c_stops_a_strategy_that_never_returns_and_leaves_a_report(stalled, cli):
     driver, workers = stalled
     second = cli("run", "c.toml", "--out", "out")
@@ -74,6 +75,7 @@ def test_ctrl_c_stops_a_strategy_that_never_returns_and_leaves_a_report(stalled,
     wait_until(lambda: all(map(is_gone, workers)))
 
 
+@pytest.mark.slow
 def test_a_killed_driver_leaves_no_worker_and_resumes_to_the_same_bytes(stalled):
     driver, workers = stalled
     driver.kill()
@@ -84,6 +86,7 @@ def test_a_killed_driver_leaves_no_worker_and_resumes_to_the_same_bytes(stalled)
     assert resumed.csv == simulate("c.toml").csv
 
 
+@pytest.mark.slow
 def test_a_killed_workers_block_is_simulated_again_and_counted_once(write):
     write(
         "mine.py",
@@ -104,6 +107,7 @@ def test_a_killed_workers_block_is_simulated_again_and_counted_once(write):
     assert (disturbed.csv, disturbed.simulated) == (expected, 600)
 
 
+@pytest.mark.slow
 def test_a_strategy_that_always_kills_its_worker_ends_the_run(write, cli):
     write("mine.py", "import os\ndef f(oracle, query): os._exit(1)")
     result = cli("run", write("c.toml", CONFIG), "--out", "out", "--jobs", "1")
@@ -114,6 +118,7 @@ def test_a_strategy_that_always_kills_its_worker_ends_the_run(write, cli):
     assert simulate("c.toml", "out").simulated == 300
 
 
+@pytest.mark.slow
 def test_the_bytes_are_the_same_for_any_number_of_jobs():
     items = lcasim.Knapsack(range(1, 9000), range(9000, 1, -1), 10**6)  # a large parcel
     experiments = [
@@ -125,6 +130,7 @@ def test_the_bytes_are_the_same_for_any_number_of_jobs():
     assert simulate(mixed, jobs=3).csv == simulate(mixed).csv
 
 
+@pytest.mark.slow
 def test_a_script_needs_no_main_guard_and_reuses_what_it_stored(write):
     script = """
         import functools, sys
@@ -156,6 +162,7 @@ def test_a_script_needs_no_main_guard_and_reuses_what_it_stored(write):
         Path("runs").unlink()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("n", "held"), [(100, [0, 1]), (10**7, [0, 0])])
 def test_a_huge_instance_is_freed_before_the_next_is_made(n, held):
     class Holder(lcasim.WholeKnapsack):
