@@ -57,6 +57,7 @@ def test_another_package_adds_names_and_a_broken_one_breaks_nothing(cli, write, 
         listing, broken = cli("list"), cli("list", "broken")
     finally:
         registered.cache_clear()
+        sys.modules.pop("theirs", None)
     assert (listing.status, broken.status) == (0, 2)
     assert listing.out.count("Always says no.") == 1
     assert all(part in listing.out for part in ("no licence", "random-pair", "paper"))
