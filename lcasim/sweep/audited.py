@@ -2,10 +2,11 @@
 
 from dataclasses import dataclass, field
 from math import inf
+from time import perf_counter
 
 from lcasim.audit.adversary import AdversaryCheck
 from lcasim.audit.private_randomness import counting_entropy
-from lcasim.audit.state import generator_states
+from lcasim.audit.state import Snapshot, generator_states, snapshot
 from lcasim.audit.strategy import strategy_fault
 from lcasim.audit.trials import one_by_one, signature, trials_repeat
 from lcasim.model.cases import NotExact
@@ -21,6 +22,7 @@ _LONGEST_BLOCK_REPEATED = 0.5  # seconds
 # Whole solutions get all their passes in the first few trials, and then in every so many.
 _FIRST_TRIALS_IN_FULL = 4
 _TRIALS_BETWEEN_FULL_ONES = 8
+_LONGEST_SNAPSHOT = 0.05  # seconds
 _TRIALS_DIFFER = (
     "was in trials that went differently when they were simulated again. Likely cause: the "
     "strategy, the adversary or its judge has a generator of its own or keeps state, or an "
@@ -83,10 +85,8 @@ class Auditor:
         """
         if is_doubted:
             self._doubted.add(block.strategy_key)
-        has_passes = row.adversary.whole and row.passes > 1
-        may_skip_passes = block.audit.strategy and has_passes
-        if block.strategy_key in self._doubted:
-            may_skip_passes = False
+        values_before = self._values_of_trusted_strategy(row, block)
+        may_skip_passes = values_before is not None
         if block.audit.strategy:
             row.trusts_strategy = _is_trusted_trial if may_skip_passes else never
         signed_trials = SIGNED_TRIALS if block.trials.start == 0 else 0
@@ -97,13 +97,27 @@ class Auditor:
             states_before = generator_states(row.strategy)
             result = simulate_sampled(row, block.trials, block.seconds, signed_trials)
             used_private_randomness = generator_states(row.strategy) != states_before
-        if may_skip_passes and row.passes_differed_without_samples:
+        if not may_skip_passes:
+            return result, used_private_randomness
+
+        keeps_state = row.passes_differed_without_samples or snapshot(row.strategy) != values_before
+        if keeps_state:
             self._doubted.add(block.strategy_key)
-        is_in_doubt = used_private_randomness or row.passes_differed_without_samples
-        if may_skip_passes and is_in_doubt and row.passes_skipped:
-            row.trusts_strategy = never
-            result = simulate_sampled(row, block.trials, block.seconds, signed_trials)
+        if (keeps_state or used_private_randomness) and row.passes_skipped:
+            result = _again_with_every_pass(row, result, signed_trials)
         return result, used_private_randomness
+
+    def _values_of_trusted_strategy(self, row: Simulator, block: Block) -> Snapshot | None:
+        """The values that a user's strategy can reach, or None if it is to get every pass."""
+        has_passes = row.adversary.whole and row.passes > 1
+        if not (block.audit.strategy and has_passes) or block.strategy_key in self._doubted:
+            return None
+        started = perf_counter()
+        values = snapshot(row.strategy)
+        if perf_counter() - started > _LONGEST_SNAPSHOT:  # watching it would save no time
+            self._doubted.add(block.strategy_key)
+            return None
+        return values
 
     def _repeat_trials(
         self,
@@ -151,6 +165,16 @@ class Auditor:
         if again.erred != result.erred or signature(again.tally) != signature(result.tally):
             raise NotExact("its cases went differently when they were simulated again")
         return result
+
+
+def _again_with_every_pass(row: Simulator, first: BlockResult, signed_trials: int) -> BlockResult:
+    """The first simulation may have used up a state that matters, so the two are compared."""
+    row.trusts_strategy = never
+    again = simulate_sampled(row, range(first.start, first.stop), inf, signed_trials)
+    has_repeated = signature(again.tally) == signature(first.tally)
+    if not has_repeated and not row.passes_differed_without_samples:  # that has its own message
+        again.tally.include("strategy_faults", [_TRIALS_DIFFER])
+    return again
 
 
 def _is_trusted_trial(trial: int) -> bool:

@@ -1,6 +1,5 @@
 """Randomness that does not come from the trial's seed, and passes that are simulated only once."""
 
-import itertools
 import random
 import secrets
 from functools import cached_property
@@ -12,6 +11,7 @@ from numpy.random import default_rng
 from running import config, simulate
 
 import lcasim
+from lcasim.model.trial import Simulator
 
 
 class Needle(lcasim.Adversary):
@@ -127,16 +127,22 @@ PATH = lcasim.WholeGraph(nx.path_graph(30), "mis")
 
 
 @pytest.mark.slow
-def test_a_second_pass_is_mostly_skipped_and_gives_the_numbers_of_a_real_one():
-    runs = itertools.count()
+def test_a_second_pass_is_mostly_skipped_and_gives_the_numbers_of_a_real_one(monkeypatch):
+    passes = []
+    one_pass = Simulator.one_pass
+
+    def counted_pass(*arguments):
+        passes.append(None)
+        return one_pass(*arguments)
+
+    monkeypatch.setattr(Simulator, "one_pass", counted_pass)
 
     def strategy(oracle, v):
-        next(runs)
         oracle.metric("rank", oracle.hash(v))
         return all(oracle.hash(v) < oracle.hash(w) for w in oracle.neighbors(v))
 
     [row] = simulate(config(adversary=PATH, strategies=[strategy], trials=400, passes=4)).rows
-    assert next(runs) < 0.6 * 400 * 4 * 30
+    assert 400 <= len(passes) < 0.6 * 400 * 4
 
     class NotOurs(lcasim.Graph):
         """A user's instance may be a noisy one, so every pass over it is real."""
@@ -146,6 +152,23 @@ def test_a_second_pass_is_mostly_skipped_and_gives_the_numbers_of_a_real_one():
         config(adversary=every_pass, strategies=[strategy], trials=400, passes=4)
     ).rows
     assert real == row
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_state_that_seldom_matters_is_noticed_although_passes_are_skipped(seed):
+    seen = set()
+
+    def strategy(oracle, v):
+        rank = oracle.hash(0)
+        if v == 0 and rank < 0.05:
+            if rank in seen:
+                return False
+            seen.add(rank)
+        return v % 2 == 0
+
+    settings = config(adversary=PATH, strategies=[strategy], trials=100) | {"seed": seed}
+    [row] = simulate(settings).rows
+    assert row["errors"] > 0 and row["warnings"]
 
 
 def test_a_rare_private_coin_gets_every_pass_and_a_mark():
