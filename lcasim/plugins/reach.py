@@ -91,15 +91,17 @@ class _ReachPickler(DigestPickler):
         self._reach = reach
         self._folder = folder
         self._written_out: set[Any] = set()
+        self._strings: dict[str, str] = {}
         self._file_names_left = _MOST_FILE_NAMES
         self.is_comparable = True
 
-    def persistent_id(self, part: Any) -> list[Any] | None:
+    def persistent_id(self, part: Any) -> list[Any] | str | None:
         if type(part) in (int, float, tuple, list, dict):
             return None  # first, since a large table consists of these
         if type(part) is str:
             self._note_files_named_in(part)
-            return None
+            # A pickle shows whether two equal strings are one object, which is an accident.
+            return self._strings.setdefault(part, part)
         if type(part) in (set, frozenset):
             return sorted(part, key=repr)  # the order of a set differs between processes
         if isinstance(part, MappingProxyType):
