@@ -235,13 +235,16 @@ def _overran(result: TrialResult) -> bool:
 
 
 def _histogram(runs_by_cost: dict[int, int]) -> Counter[int]:
-    """Each cost keeps only its leading bits, so that the histogram stays small."""
     histogram: Counter[int] = Counter()
     for cost, runs in runs_by_cost.items():
-        dropped_bits = max(0, cost.bit_length() - _COST_BITS)
-        rounded_down = cost >> dropped_bits << dropped_bits
-        histogram[rounded_down] += runs
+        histogram[rounded_cost(cost)] += runs
     return histogram
+
+
+def rounded_cost(cost: int) -> int:
+    """A cost keeps only its leading bits, so that the histogram stays small."""
+    dropped_bits = max(0, cost.bit_length() - _COST_BITS)
+    return cost >> dropped_bits << dropped_bits
 
 
 def _finite(verdict: Verdict, field: str) -> Fraction:

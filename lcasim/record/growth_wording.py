@@ -34,6 +34,8 @@ def describe_growth(
         f"From {parameter.at(first.x)} to {value_text(last.x)}, "
         f"{subject} goes from {rounded(first.y)} to {rounded(last.y)}."
     )
+    if not any(point.y for point in curve):  # a cost of 0 has no exponent and no factor
+        return course
     fits = fit_laws(curve, is_rounded_up=is_rounded_up)
     if len(curve) == 2:
         if fits.constant:
@@ -51,6 +53,8 @@ def describe_growth(
         )
     if fits.constant and any(map(_is_wide, curve)):
         course += " The intervals are too wide to show how it grows."
+        if brief:
+            return course
     elif brief and fits.constant and is_rounded_up:  # any slow law rounds to a constant
         return f"{course} That fits {fitting[0]}."
     if brief and fits.constant and fits.power:

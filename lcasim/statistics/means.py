@@ -95,9 +95,16 @@ def _interval_of_equal_trials(mean: float, trials: int, risk: float) -> tuple[fl
 
     Nothing is known of how far those differ. The interval allows for as far as the mean itself.
     """
-    unseen_share = upper_bound(0, trials, risk / 2)
-    margin = unseen_share * (abs(mean) or 1)
+    share = unseen_share(trials, risk)
+    if mean == 0:  # as for a count of events that never happened
+        return 0.0, share
+    margin = share * abs(mean)
     return mean - margin, mean + margin
+
+
+def unseen_share(trials: int, risk: float) -> float:
+    """How common a kind of trial may be, if none of these trials was of that kind."""
+    return upper_bound(0, trials, risk / 2)
 
 
 def _corrected_interval(

@@ -321,3 +321,25 @@ def test_a_dict_is_recorded_as_toml_unless_toml_cannot_say_it():
     assert record.config_json is None
     with pytest.raises(tomllib.TOMLDecodeError):
         tomllib.loads(record.config_text)
+
+
+def test_the_percentiles_of_a_large_constant_cost_are_that_cost():
+    def constant(oracle, v):
+        return all(oracle.degree(v) for _ in range(243))
+
+    experiment = {"adversary": {"name": "cycle", "n": 1000}, "strategies": [constant], "trials": 3}
+    [row] = simulate({"experiment": [experiment]}).rows
+    assert row["cost_p50"] == row["cost_p99"] == 243
+
+
+def test_the_interval_allows_for_a_costly_run_that_only_a_neighbour_made():
+    def reads_its_neighbours(oracle, v):
+        return not oracle.neighbors(v)
+
+    leaves = 5000
+    star = lcasim.WholeGraph(networkx.star_graph(leaves), "mis", spot_check=True)
+    experiment = {"adversary": star, "strategies": [reads_its_neighbours], "trials": 100}
+    [row] = simulate({"experiment": [experiment]}).rows
+    true_mean = (2 * leaves + (1 + leaves)) / (leaves + 1)
+    assert row["cost_mean"] == 2  # no trial drew the centre
+    assert row["cost_low"] <= true_mean <= row["cost_high"]

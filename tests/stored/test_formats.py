@@ -14,6 +14,12 @@ from lcasim.record import migration
 from lcasim.sweep.store import FORMAT_VERSION, Store
 
 
+def comparable(row):
+    """These ends come from Student's quantile, whose last digit depends on SciPy's version."""
+    ends = [key for key in ("cost_low", "cost_high", "value_low", "value_high") if row.get(key)]
+    return row | {key: f"{float(row[key]):.12g}" for key in ends}
+
+
 @pytest.mark.parametrize("version", range(1, FORMAT_VERSION + 1))
 def test_results_of_every_format_open_whole(version, tmp_path):
     sample = Path(__file__).with_name(f"format-{version}")
@@ -25,7 +31,7 @@ def test_results_of_every_format_open_whole(version, tmp_path):
         cells = [
             {key: "" if row[key] is None else str(row[key]) for key in stored[0]} for row in rows
         ]
-        assert cells == stored
+        assert list(map(comparable, cells)) == list(map(comparable, stored))
     assert results.warnings and results.notices
     assert "sample-greedy" in str(results)
     with Store(tmp_path) as store:
