@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from lcasim.cli.console import INTERRUPTED, note, say, terminal_width, warn
+from lcasim.model.wording import how_many
 
 if TYPE_CHECKING:
     from lcasim.record.schema import SweepRecord
@@ -89,7 +90,7 @@ def run(
             record, store, folder, pool=backend.pool, verbose=verbose, figures=not no_figures
         )
     page = folder / "report.html"
-    note(f"Simulated {evaluation.trials_simulated:,} new trials. The report is {page}")
+    note(f"Simulated {how_many(evaluation.trials_simulated, 'new trial')}. The report is {page}")
     if not record.complete:
         note("The run was interrupted. Run the same command again to continue.")
         raise typer.Exit(INTERRUPTED)

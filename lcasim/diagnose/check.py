@@ -17,7 +17,7 @@ from lcasim.config.budgets import parse_budget
 from lcasim.config.pairing import Pairing, require_honoured
 from lcasim.config.words import route_words
 from lcasim.diagnose.fresh_processes import FreshProcesses
-from lcasim.model.errors import InputError
+from lcasim.model.errors import CannotRun, InputError
 from lcasim.model.strategy import traits_of
 from lcasim.plugins.finder import Finder
 from lcasim.plugins.parameters import name_and_params
@@ -187,7 +187,7 @@ def _record_first_runs(
         has_tried_each_budget = trial > 2 * len(budgets)
         if trials is None and has_tried_each_budget and time.process_time() > deadline:
             break
-        with users_code(f"the adversary {pairing.adversary.plugin.name}"):
+        with users_code(f"the adversary {pairing.adversary.plugin.name}", expected=(CannotRun,)):
             runs = recorder.choose_runs(trial, budgets[trial % len(budgets)])
         records |= recorder.record(runs)
     return records

@@ -11,6 +11,7 @@ from lcasim.config.plan import plan
 from lcasim.config.schema import Config, checked_config
 from lcasim.config.toml_text import Place, parse_toml
 from lcasim.model.errors import InputError
+from lcasim.model.wording import how_many
 from lcasim.record.schema import Point, SweepRecord
 from lcasim.sweep.freshness import Freshness
 from lcasim.sweep.store import Store
@@ -118,7 +119,8 @@ def _choose_row(record: SweepRecord, choice: TrialChoice, say: Say) -> tuple[_Po
     row = min(erring.intersection(fitting), default=fitting[0])
     position, point = rows[row]
     tally = point.tally
-    say(f"Row {row} of results.csv, where {tally.errors:,} of {tally.trials:,} trials erred.")
+    trials = how_many(tally.trials, "trial")
+    say(f"Row {row} of results.csv, where {tally.errors:,} of {trials} erred.")
     if len(fitting) > 1:
         say(f"It is one of {len(fitting):,} rows. Pick another with --strategy, --budget or --row.")
     if choice.trial is not None and choice.trial >= tally.trials:

@@ -181,10 +181,11 @@ class Graph(GraphInstance):
 
     def describe(self) -> str:
         degrees = self.degrees()
-        lines = [
-            f"A graph with {self.n:,} vertices and {self.edges:,} edges. "
-            f"Degrees run from {degrees.min():,} to {degrees.max():,}."
-        ]
+        if degrees.min() == degrees.max():
+            about_degrees = f"Every degree is {degrees.min():,}."
+        else:
+            about_degrees = f"Degrees run from {degrees.min():,} to {degrees.max():,}."
+        lines = [f"A graph with {self.n:,} vertices and {self.edges:,} edges. {about_degrees}"]
         lines += [f"  {self._describe_vertex(v)}" for v in range(min(self.n, _SHOWN))]
         if self.n > _SHOWN:
             lines.append("  ...")

@@ -1,5 +1,6 @@
 """Call a problem's methods, and name the one at fault if it returns what it must not."""
 
+import inspect
 import reprlib
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
@@ -16,7 +17,15 @@ from lcasim.model.errors import InputError, UnlawfulAnswer
 
 Number = int | float | Fraction
 HOLDS = Verdict(True, "the condition holds")
-_METHODS = ("check", "choices", "value", "optimum", "check_whole", "admits", "describe_answer")
+_ARGUMENTS_OF_METHODS = {
+    "check": ("graph", "query", "answer"),
+    "choices": ("graph", "query"),
+    "value": ("graph", "query", "answer"),
+    "optimum": ("graph",),
+    "check_whole": ("graph", "answer"),
+    "admits": ("graph",),
+    "describe_answer": ("answer",),
+}
 _CHOICES_SHOWN = 8
 _MOST_CHOICES_LISTED = 1_000_000  # an iterator may never end
 
@@ -26,10 +35,10 @@ def member(problem: Any, name: str) -> str:
 
 
 def require_settings(problem: Any) -> None:
-    """The three attributes must make sense, and the methods must be methods."""
-    for name in _METHODS:
-        if not callable(getattr(problem, name)):
-            raise _wrong_setting(problem, name, "a method")
+    """The three attributes must make sense, and the methods must take their arguments."""
+    for name, arguments in _ARGUMENTS_OF_METHODS.items():
+        if problem._has_own(name):
+            _require_method(problem, name, arguments)
     if problem.queries not in ("vertices", "edges"):
         raise _wrong_setting(problem, "queries", '"vertices" or "edges"')
     radius = problem.radius
@@ -37,6 +46,19 @@ def require_settings(problem: Any) -> None:
         raise _wrong_setting(problem, "radius", "a whole number, 0 or more")
     if not isinstance(problem.minimize, (bool, np.bool_)):
         raise _wrong_setting(problem, "minimize", "True or False")
+
+
+def _require_method(problem: Any, name: str, arguments: tuple[str, ...]) -> None:
+    method = getattr(problem, name)
+    if not callable(method):
+        raise _wrong_setting(problem, name, "a method")
+    try:
+        inspect.signature(method, follow_wrapped=False).bind(*arguments)
+    except TypeError:
+        wanted = ", ".join(("self", *arguments))
+        raise InputError(f"{member(problem, name)} must take the arguments ({wanted})") from None
+    except ValueError:  # it is written in C, and has no signature
+        pass
 
 
 def require_local_condition(problem: Any) -> None:

@@ -11,6 +11,7 @@ from numpy.random import Generator
 from lcasim.graphs import lookup, rulings
 from lcasim.graphs.graph import Graph, stored_copy
 from lcasim.graphs.judge import ProblemJudge
+from lcasim.graphs.misspellings import warn_of_misspellings
 from lcasim.graphs.neighborhoods import Edge
 from lcasim.graphs.oracle import GraphInstance
 from lcasim.graphs.problem import GraphProblem
@@ -58,6 +59,7 @@ class WholeGraph(Adversary):
         self, graph: Any, problem: str | GraphProblem = "mis", spot_check: bool = False
     ) -> None:
         posed = lookup.as_problem(problem)
+        warn_of_misspellings(posed)
         #: A problem that is not registered has no name, so no strategy is skipped on it.
         self.problem = problem if isinstance(problem, str) else lookup.registered_name(posed)
         self._given = (self.problem, posed)

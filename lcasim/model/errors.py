@@ -10,7 +10,7 @@ from difflib import get_close_matches
 _PACKAGE = os.path.dirname(os.path.dirname(__file__))
 #: The code that only loads or calls a user's code, or checks what it returns.
 _HARNESS = (
-    *(os.path.join(_PACKAGE, folder, "") for folder in ("model", "plugins", "audit")),
+    *(os.path.join(_PACKAGE, folder, "") for folder in ("model", "plugins", "audit", "diagnose")),
     *(
         os.path.join(_PACKAGE, "graphs", f"{module}.py")
         for module in ("judge", "problem", "rulings", "solution", "whole_graph")

@@ -2,12 +2,14 @@
 
 import inspect
 import reprlib
+from difflib import get_close_matches
 from typing import Any
 
 import numpy as np
 
 from lcasim.model.adversary import Case, Verdict
-from lcasim.model.errors import TrialError, user_traceback
+from lcasim.model.errors import TrialError, is_our_module, user_traceback
+from lcasim.model.wording import listed
 
 _RIGHT = Verdict(True)
 _WRONG = Verdict(False)
@@ -36,10 +38,19 @@ def trial_error(error: BaseException, trial: int, case: Case | None) -> TrialErr
     """The report of an exception in a trial. `case` is None if it came before there was one."""
     message = f"Trial {trial} raised {type(error).__name__}."
     if case is not None:
-        cause = _fault_of_judge(case.judge) or _fault_of_queries(error, case)
+        cause = _fault_of_judge(case.judge) or _fault_of_queries(error, case) or _near_names(error)
         if cause:
             message += f" {cause}"
     return TrialError(message, trial, user_traceback(error))
+
+
+def _near_names(error: BaseException) -> str | None:
+    """For an attribute that one of our objects lacks, such as `graph.neighbors`."""
+    if not isinstance(error, AttributeError) or not is_our_module(type(error.obj).__module__):
+        return None
+    public = [name for name in dir(error.obj) if not name.startswith("_")]
+    near = [f"`{name}`" for name in get_close_matches(error.name or "", public, n=2)]
+    return f"Did you mean {listed(near, 'or')}?" if near else None
 
 
 def _fault_of_judge(judge: Any) -> str | None:

@@ -5,6 +5,7 @@ The oracle guards against mistakes. It is not a sandbox: Python lets a strategy 
 underscored attributes, and a result obtained that way means nothing.
 """
 
+import reprlib
 from collections.abc import Iterable
 from operator import index as as_int
 from typing import Any, ClassVar, NoReturn, overload
@@ -179,7 +180,10 @@ def checked_index(index: Any, n: int) -> int:
     """`index` as an int in range(n). A negative one does not wrap round."""
     if isinstance(index, (bool, np.bool_)):  # older NumPy takes its own as 0 or 1
         raise TypeError(f"an index must be an integer, got {index!r}")
-    position = as_int(index)
+    try:
+        position = as_int(index)
+    except TypeError:
+        raise TypeError(f"an index must be an integer, got {reprlib.repr(index)}") from None
     if not 0 <= position < n:
         raise IndexError(f"index {position} is out of range: it must be from 0 to {n - 1}")
     return position

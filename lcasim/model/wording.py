@@ -31,6 +31,11 @@ def count(value: float | None) -> str:
     return f"{round(value, 2):,}"
 
 
+def how_many(amount: int, noun: str) -> str:
+    """As in "1 trial" and "2,000 trials"."""
+    return f"1 {noun}" if amount == 1 else f"{amount:,} {noun}s"
+
+
 def number(value: float | None) -> str:
     return "" if value is None else f"{value:.5g}"
 

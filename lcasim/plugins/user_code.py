@@ -8,11 +8,16 @@ from lcasim.plugins import sources
 
 
 @contextmanager
-def users_code(doing: str) -> Iterator[None]:
-    """Give any exception its traceback, without lcasim's frames. Never `yield` inside this."""
+def users_code(doing: str, *, expected: tuple[type[Exception], ...] = ()) -> Iterator[None]:
+    """Give an unexpected exception its traceback, without lcasim's frames.
+
+    Never `yield` inside this.
+    """
     try:
         yield
     except (InputError, TrialError, *INTERRUPTIONS):
+        raise
+    except expected:
         raise
     except SyntaxError as error:
         raise sources.syntax_error(error) from None

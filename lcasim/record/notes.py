@@ -1,9 +1,10 @@
 """The marks in a table's cells, and the footnotes that explain a table."""
 
-from lcasim.model.wording import listed
+from lcasim.model.wording import how_many, listed
 from lcasim.record.schema import Point, SettingRecord
 
 _OVER_BUDGET = "* Some trials went over the budget, and count as errors."
+_VALUE_OVER_BUDGET = "They also count as a value of 0, or are left out of it in a minimisation."
 _UNTRUSTED = "! This row cannot be trusted. See the warnings."
 _EXPECTED_RATIO = "The expected ratio is the mean value divided by the mean OPT."
 _HALF_OF_LAST_DIGIT = 0.0005  # added so that a bound with three decimals is rounded up
@@ -23,9 +24,16 @@ def mark_notes(points: list[Point]) -> list[str]:
     notes = []
     if any(point.tally.over_budget for point in points):
         notes.append(_OVER_BUDGET)
+    if any(point.tally.over_budget and _has_value(point) for point in points):
+        notes.append(_VALUE_OVER_BUDGET)
     if any(point.faults for point in points):
         notes.append(_UNTRUSTED)
     return notes
+
+
+def _has_value(point: Point) -> bool:
+    mean = point.tally.value_mean
+    return mean is not None and mean.value() is not None
 
 
 def sampling_note(points: list[Point]) -> str:
@@ -35,14 +43,14 @@ def sampling_note(points: list[Point]) -> str:
         return "The error rates are exact."
     fewest = min(point.tally.trials for point in sampled)
     most = max(point.tally.trials for point in sampled)
-    trials = f"{fewest:,}" if fewest == most else f"{fewest:,} to {most:,}"
+    trials = how_many(most, "trial")
+    if fewest < most:
+        trials = f"{fewest:,} to {trials}"
     margin = max(
         max(point.ci_high - point.error_rate, point.error_rate - point.ci_low) for point in sampled
     )
     margin += _HALF_OF_LAST_DIGIT
-    return (
-        f"Rates are from {trials} trials. Each 95% interval lies within {margin:.3f} of its rate."
-    )
+    return f"Rates are from {trials}. Each 95% interval lies within {margin:.3f} of its rate."
 
 
 def trials_note(points: list[Point]) -> str:
@@ -50,8 +58,8 @@ def trials_note(points: list[Point]) -> str:
     counts = {point.tally.trials for point in points}
     if len(counts) > 1:
         return ""
-    unit = "trials" if any(point.is_sampled for point in points) else "cases"
-    return f"Each row has {counts.pop():,} {unit}."
+    unit = "trial" if any(point.is_sampled for point in points) else "case"
+    return f"Each row has {how_many(counts.pop(), unit)}."
 
 
 def agreement_note(setting: SettingRecord) -> str:
@@ -60,9 +68,9 @@ def agreement_note(setting: SettingRecord) -> str:
         return ""
     if passes == [1]:
         return "Each trial had one pass, so agreement between runs was not measured."
-    how_many = listed([str(count) for count in passes], "or")
+    counts = listed([str(count) for count in passes], "or")
     return (
-        f"Agreement was measured among {how_many} passes over all items, "
+        f"Agreement was measured among {counts} passes over all items, "
         "which is weaker than agreement among a separate run for each item."
     )
 

@@ -97,18 +97,22 @@ def _notes_on_errors(record: SweepRecord) -> list[str]:
 
 
 def _notes_of_adversaries(record: SweepRecord) -> list[str]:
-    """Each note once, with the tables that it is about unless that is all of them."""
-    subjects_of_note: dict[str, list[str]] = {}
+    """Each sentence of the notes once, with the tables that it is about unless that is all."""
+    subjects_of_sentence: dict[str, dict[str, None]] = {}  # the inner one is an ordered set
+    all_subjects = set()
     for experiment in record.experiments:
         share_one_note = len({setting.note for setting in experiment.settings}) == 1
         for setting in experiment.settings:
             subject = experiment.name if share_one_note else setting.label
-            subjects = subjects_of_note.setdefault(setting.note, [])
-            if subject not in subjects:
-                subjects.append(subject)
-    if len(subjects_of_note) == 1:
-        return list(subjects_of_note)
-    return [f"[{', '.join(names)}] {note}" for note, names in subjects_of_note.items() if note]
+            all_subjects.add(subject)
+            for sentence in filter(None, sentences(setting.note)):
+                subjects_of_sentence.setdefault(sentence, {})[subject] = None
+
+    sentences_by_prefix: dict[str, list[str]] = {"": []}
+    for sentence, subjects in subjects_of_sentence.items():
+        prefix = "" if subjects.keys() == all_subjects else f"[{', '.join(subjects)}] "
+        sentences_by_prefix.setdefault(prefix, []).append(sentence)
+    return [prefix + " ".join(said) for prefix, said in sentences_by_prefix.items()]
 
 
 def as_text(table: Table, width: int, compact: bool = False) -> str:

@@ -5,7 +5,7 @@ import sys
 
 import networkx as nx
 import pytest
-from running import config, simulate
+from running import config, simulate, start
 
 import lcasim
 from lcasim.model.registry import registered
@@ -178,3 +178,33 @@ def test_another_package_registers_a_problem_by_name(package):
     assert lcasim.refute(nobody, "dominating", n=3, budget=0, effort=0.001, progress=False).n == 1
     with pytest.raises(lcasim.InputError, match="not dominating"):
         simulate(on_cubic_graphs("dominating", "greedy-mis"))
+
+
+@pytest.mark.slow
+def test_replay_in_a_new_process_finds_unchanged_code_unchanged(mine, write):
+    write("graph.txt", "a b\nb c\nc d\nd a\n")
+    write(
+        "mine.toml",
+        """
+        [[experiment]]
+        adversary = { name = "graph-file", path = "graph.txt", problem = "mine.py:Dominating" }
+        strategies = ["mine.py:local_minimum"]
+        budgets = [10]
+        trials = 3
+        """,
+    )
+    start("run", "mine.toml", "--out", "out", "--no-figures").communicate()
+    shown, _ = start("replay", "out").communicate()
+    assert "The hidden instance" in shown and "has changed" not in shown
+
+
+def test_check_reports_a_broken_promise_as_a_refusal():
+    class Never(lcasim.GraphProblem):
+        def check(self, graph, v, answer):
+            return True
+
+        def admits(self, graph):
+            return False
+
+    with pytest.raises(lcasim.CannotRun, match=r"Never\.admits"):
+        lcasim.check("always-no", {"name": "cycle", "problem": Never}, trials=2)
