@@ -22,6 +22,9 @@ test-browser: .venv-browser/ready
 bench: .venv-bench/ready
 	.venv-bench/bin/python benchmarks/speed.py
 	.venv-bench/bin/python benchmarks/whole_trial.py
+	.venv-bench/bin/python benchmarks/graph_problem.py
+	.venv-bench/bin/python benchmarks/quantile_greedy.py memory time
+	.venv-bench/bin/python benchmarks/commands.py stored first-table whole-graph
 
 EXTRAS_test = [dev]
 EXTRAS_browser = [browser]

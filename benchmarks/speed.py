@@ -40,12 +40,14 @@ WHOLE_PASSES = """
 import os, sys, time, networkx, lcasim
 from lcasim.graphs.greedy import greedy_mis
 from lcasim.model import trial as loop
-Simulator = getattr(loop, "Simulator", None) or loop.Contest  # its name in the first release
+# The first release has other names for these two.
+Simulator = getattr(loop, "Simulator", None) or loop.Contest
+simulate = getattr(Simulator, "simulate", None) or Simulator.play
 assert os.path.samefile(os.path.dirname(lcasim.__file__), "lcasim")
 cubic = lcasim.WholeGraph(networkx.random_regular_graph(3, 10**5, seed=0))
 for trial, _ in enumerate(sys.stdin):
     started = time.process_time()
-    assert not Simulator(cubic, greedy_mis, 1000, passes=1).simulate(trial, trial + 1).errors
+    assert not simulate(Simulator(cubic, greedy_mis, 1000, passes=1), trial, trial + 1).errors
     print(time.process_time() - started, flush=True)
 """
 

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from fractions import Fraction
 from functools import lru_cache
 from operator import index as as_int
+from types import CodeType, FunctionType
 from typing import Any
 
 import numpy as np
@@ -73,6 +74,22 @@ class _RecordTable:
 @lru_cache(maxsize=64, typed=True)
 def _shared_table(n: int, capacity: Number, records: tuple[ProfitWeight, ...]) -> _RecordTable:
     return _RecordTable(n, capacity, records)
+
+
+def _picks(where: Predicate, table: _RecordTable, slot: int) -> bool:
+    """Whether a scan's predicate picks the record in this slot."""
+    if type(where) is FunctionType:
+        code = where.__code__
+        has_defaults = where.__defaults__ or where.__kwdefaults__
+        if not (code.co_names or where.__closure__ or has_defaults):
+            return _remembered_pick(code, table, slot)
+    return bool(matching(where, *table.as_arrays[slot]).item())
+
+
+@lru_cache(maxsize=1024)
+def _remembered_pick(code: CodeType, table: _RecordTable, slot: int) -> bool:
+    """For code that reads nothing but its arguments. It saves a tenth of a `pair-window` trial."""
+    return bool(matching(FunctionType(code, {}), *table.as_arrays[slot]).item())
 
 
 def _column(values: list[Number], what: str) -> NDArray[Any]:
@@ -186,15 +203,14 @@ class SparseKnapsack(KnapsackInstance):
         if isinstance(where, GuardedPredicate):
             # It may draw a random number, which must be the same for the whole window.
             return self._scan_in_one_call(start, count, where, step, exceptions)
-        if has_defaults and matching(where, *table.as_arrays[_DEFAULT_SLOT]).item():
+        if has_defaults and _picks(where, table, _DEFAULT_SLOT):
             return super().scan(start, count, where, step)
         if not exceptions:
             return table.no_items
         if len(exceptions) == 1:  # the usual case of a hard distribution, so it builds no arrays
             _, index, slot = exceptions[0]
-            profit, weight = table.as_arrays[slot]
-            if matching(where, profit, weight).item():
-                return Batch(np.array([index]), profit, weight)
+            if _picks(where, table, slot):
+                return Batch(np.array([index]), *table.as_arrays[slot])
             return table.no_items
         # The default does not match, so the window is as good as its exceptions alone.
         return self._scan_in_one_call(start, len(exceptions), where, step, exceptions)
