@@ -52,6 +52,7 @@ import json, sys
 import lcasim
 print(json.dumps(lcasim.run(sys.argv[1], progress=False), default=str))
 """
+SPOT_CHECKED = ("random-regular", "random-gnp")
 SMALL_CONFIGS = ("built-in", "user", "scaffold")
 
 
@@ -94,12 +95,18 @@ def time_command(lcasim, config, out, *, from_empty, until_table=False):
 
 
 def require_same_numbers(ours, theirs):
-    """A later release may add columns, reword a warning and fill in cells that were empty."""
+    """A later release may add columns, reword a warning and fill in cells that were empty.
+
+    The older release also averaged a spot check's cost over the neighbours, which was wrong.
+    """
     if len(ours) != len(theirs):
         sys.exit(f"One side has {len(ours)} rows, and the other has {len(theirs)}.")
     for number, (our_row, their_row) in enumerate(zip(ours, theirs, strict=True), start=1):
+        may_differ = {"warnings"}
+        if our_row["adversary"] in SPOT_CHECKED:
+            may_differ.add("cost_mean")
         for column, cell in their_row.items():
-            if cell and column != "warnings" and our_row[column] != cell:
+            if cell and column not in may_differ and our_row[column] != cell:
                 sys.exit(f"In row {number}, {column} is {our_row[column]} here and {cell} there.")
 
 

@@ -74,6 +74,7 @@ def run(
     from lcasim.config.schema import read_config
     from lcasim.evaluate.evaluation import Evaluation
     from lcasim.report.escaping import file_stem
+    from lcasim.report.head_start import BarWithHeadStart
     from lcasim.report.progress import ProgressBar
     from lcasim.sweep.backend import Backend
     from lcasim.sweep.store import Store
@@ -83,7 +84,8 @@ def run(
     folder = out or Path("results", file_stem(Path(settings.place.origin).stem))
     evaluation = Evaluation(settings, out=folder)
     with Store(folder) as store, closing(backend):
-        record = evaluation.run(store, backend, ProgressBar(), fresh)
+        bar = ProgressBar() if no_figures else BarWithHeadStart(backend.pool)
+        record = evaluation.run(store, backend, bar, fresh)
         if not record.complete:
             note("Interrupted. Writing a report of the trials that are done.")
         show_and_publish(

@@ -12,6 +12,7 @@ import warnings
 from collections.abc import Iterator, Mapping
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from contextlib import contextmanager, suppress
+from importlib import import_module
 from typing import Any
 
 from lcasim.report.panels import FigureContent
@@ -49,6 +50,14 @@ def render(content: FigureContent) -> Images:
             figure.savefig(stream, format=extension, metadata=_METADATA[extension])
             images[extension] = stream.getvalue()
     return images
+
+
+def import_drawing_libraries() -> None:
+    """Do now the imports that the first figure would otherwise wait for."""
+    with _interrupt_never_lost(), _own_settings():
+        import_module("lcasim.report.layout")
+        import_module("matplotlib.backends.backend_pdf")
+        import_module("matplotlib.backends.backend_svg")
 
 
 def render_all(

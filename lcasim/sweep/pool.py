@@ -48,6 +48,10 @@ class ProcessPool:
     def idle_processes(self) -> int:
         return len(self._idle)
 
+    @property
+    def busy_processes(self) -> int:
+        return len(self._executors) - len(self._idle)
+
     def submit(self, function: Callable[..., T], *arguments: Any) -> "Future[T]":
         """The future raises `WorkerDied` if the process ends before the task does."""
         executor = self._idle.pop() if self._idle else self._start_process()
