@@ -1,5 +1,8 @@
 """Ordinary graphs, generated or read from a file, judged whole or by spot checks."""
 
+import gc
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -12,6 +15,19 @@ from adversaries._generators import GeneratorCall
 Problem = str | lcasim.GraphProblem
 FRESH_GRAPHS = "Each trial draws a fresh graph, so the error is over the family."
 _ONE_GRAPH = "All trials meet the same graph, so the error is over that one instance."
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """NetworkX makes a dict for each vertex and edge. Searching them for garbage again and again
+    takes about a third of the time of a large graph."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 class RandomGraph(lcasim.WholeGraph):
@@ -57,6 +73,7 @@ class RandomGraph(lcasim.WholeGraph):
     def fingerprint(self) -> str:
         return f"{self._generate.name} {self._seed}"  # a sweep adds the version of NetworkX
 
+    @_collector_paused()
     def _generated(self, seed: int) -> lcasim.Graph:
         import networkx as nx
 
