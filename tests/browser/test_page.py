@@ -282,7 +282,8 @@ def test_a_store_of_the_first_format(visit, cli):
         db.executescript((Path(__file__).parents[1] / "stored/format-1/tallies.sql").read_text())
     assert not cli("report", ".").status
     page = visit(".")
-    expect(page.locator(".plot:visible")).to_have_count(page.locator(".experiment").count())
+    expect(page.locator(".experiment")).to_have_count(3)
+    expect(page.locator(".plot:visible")).to_have_count(1)  # the other two have one row each
 
 
 def test_a_narrower_window_redraws_the_figure(visit, write):

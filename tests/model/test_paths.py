@@ -10,8 +10,8 @@ from lcasim.model import paths
 @pytest.mark.parametrize(
     ("system", "path", "start", "expected"),
     [
-        (posixpath, "/work/data/a.txt", "/work/out", "../data/a.txt"),
-        (posixpath, "/work/back\\slash.txt", "/work", "back\\slash.txt"),
+        (posixpath, "/project/data/a.txt", "/project/out", "../data/a.txt"),
+        (posixpath, "/project/back\\slash.txt", "/project", "back\\slash.txt"),
         (ntpath, r"C:\work\data\a.txt", r"c:\work\out", "../data/a.txt"),
         (ntpath, r"D:\data\a.txt", r"C:\work", "D:/data/a.txt"),
         (ntpath, r"\\server\share\a.txt", r"C:\work", "//server/share/a.txt"),
