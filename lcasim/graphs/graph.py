@@ -5,6 +5,7 @@ import warnings
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Sequence
 from decimal import Decimal
+from itertools import chain
 from operator import index as as_int
 from typing import Any, Self
 
@@ -54,7 +55,8 @@ class Graph(GraphInstance):
         n = len(graph)
         labels: Sequence[Any] = range(n) if set(graph) == set(range(n)) else list(graph)
         number = {label: v for v, label in enumerate(labels)}
-        ends = np.fromiter((number[end] for edge in graph.edges() for end in edge), np.int64)
+        labels_of_ends = chain.from_iterable(graph.edges())
+        ends = np.fromiter(map(number.__getitem__, labels_of_ends), np.int64)
         u, v = ends[::2], ends[1::2]
         self._build(n, u, v, labels)
         loops = int((u == v).sum())

@@ -33,3 +33,4 @@ class BarWithHeadStart(ProgressBar):
             self._has_imported = True
             import_module("scipy.special")  # for the intervals
             import_drawing_libraries()
+            import_module("lcasim.report.page")
