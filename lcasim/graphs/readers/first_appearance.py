@@ -1,7 +1,7 @@
-"""Number names in the order that they first appear, in time proportional to how many there are.
+"""Number names in the order that they first appear, without one huge dictionary.
 
 One dictionary of all the names would do it in three lines. But once that dictionary outgrows the
-processor's cache, every look-up waits for memory: 10⁷ edges took up to 18 times as long as 10⁶.
+processor's cache, every look-up waits for memory, and the time grows faster than the file.
 So the names are dealt into groups by their hash, and each group gets a small dictionary. Equal
 names land in the same group, so the result does not depend on the hash.
 """
