@@ -162,7 +162,9 @@ def huge_graph(count=3000):
 
 def plain_spot_check(trial, n=10**12, d=3):
     """The same trial with no framework: a separate run for each query, and nothing counted."""
-    rng, graph, ranks = random.Random(trial), {}, {}
+    rng = random.Random(trial)
+    graph = {}
+    ranks = {}
 
     def neighbors(v):
         mine = graph.setdefault(v, [])
@@ -270,8 +272,11 @@ BENCHMARKS = [
 
 
 def readable(seconds):
-    unit, scale = ("s", 1) if seconds >= 1 else ("ms", 1e3) if seconds >= 1e-3 else ("us", 1e6)
-    return f"{seconds * scale:.3g} {unit}"
+    if seconds >= 1:
+        return f"{seconds:.3g} s"
+    if seconds >= 1e-3:
+        return f"{seconds * 1e3:.3g} ms"
+    return f"{seconds * 1e6:.3g} us"
 
 
 def main(wanted):

@@ -21,8 +21,11 @@ def plain_pass(profit, weight, shares, capacity, samples, rng):
 
 def whole_trial(n=10**6, samples=10**5, count=3):
     adversary = Pisinger(n)
-    simulator, instance = Simulator(adversary, replicable_greedy, samples), adversary.instance
-    profit, weight, rng = instance.profit, instance.weight, np.random.default_rng(1)
+    simulator = Simulator(adversary, replicable_greedy, samples)
+    instance = adversary.instance
+    profit = instance.profit
+    weight = instance.weight
+    rng = np.random.default_rng(1)
     shares = profit / profit.sum()
 
     def theirs():
