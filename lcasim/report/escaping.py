@@ -85,7 +85,7 @@ def one_line(text: str) -> str:
     return printable(" ".join(text.split()))
 
 
-def sentences(text: str) -> list[str]:
+def split_into_sentences(text: str) -> list[str]:
     return re.split(r"(?<=\.) ", text)
 
 

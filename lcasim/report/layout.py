@@ -9,7 +9,7 @@ from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.text import Text
 
 from lcasim.report.drawing import draw_panel
-from lcasim.report.escaping import figure_text, sentences
+from lcasim.report.escaping import figure_text, split_into_sentences
 from lcasim.report.panels import FigureContent, PanelContent
 
 _MOST_COLUMNS = 3
@@ -70,7 +70,9 @@ def _keep_to_one_font(figure: Figure) -> None:
 
 def _caveat(panels: list[PanelContent], width: float) -> str:
     """What a reader must know about the panels, with no sentence twice."""
-    all_sentences = [sentence for panel in panels for sentence in sentences(panel.chart.caveat)]
+    all_sentences = [
+        sentence for panel in panels for sentence in split_into_sentences(panel.chart.caveat)
+    ]
     text = " ".join(dict.fromkeys(all_sentences))
     return figure_text(text, int(width * _CAVEAT_LETTERS_PER_INCH), _MOST_CAVEAT_LINES)
 

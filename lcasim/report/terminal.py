@@ -9,7 +9,7 @@ from lcasim.record.schema import ClaimRecord, ExperimentRecord, SweepRecord
 from lcasim.record.tables import mark_notes, sampling_note
 from lcasim.record.views import Table
 from lcasim.report.columns import count_key_columns, groups_that_fit
-from lcasim.report.escaping import one_line, sentences
+from lcasim.report.escaping import one_line, split_into_sentences
 
 _WIDEST_HEADING = 22
 _WIDEST_CELL = 44
@@ -67,7 +67,9 @@ def _in_short(record: SweepRecord, width: int) -> list[str]:
     for experiment in record.experiments:
         texts = []
         for table in evaluator_of(experiment).terminal_tables(verbose=False):
-            footnotes += sentences(table.footnote)  # Tables share some, which are said once.
+            footnotes += split_into_sentences(
+                table.footnote
+            )  # Tables share some, which are said once.
             named = replace(table, caption=f"{experiment.name}: {table.caption}", footnote="")
             texts.append(as_text(named, width, compact=True))
         if texts:
@@ -105,7 +107,7 @@ def _notes_of_adversaries(record: SweepRecord) -> list[str]:
         for setting in experiment.settings:
             subject = experiment.name if share_one_note else setting.label
             all_subjects.add(subject)
-            for sentence in filter(None, sentences(setting.note)):
+            for sentence in filter(None, split_into_sentences(setting.note)):
                 subjects_of_sentence.setdefault(sentence, {})[subject] = None
 
     sentences_by_prefix: dict[str, list[str]] = {"": []}
