@@ -1,6 +1,5 @@
 """Call a problem's methods, and name the one at fault if it returns what it must not."""
 
-import inspect
 import reprlib
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
@@ -14,6 +13,7 @@ import numpy as np
 from lcasim.graphs.oracle import GraphInstance
 from lcasim.model.adversary import Verdict
 from lcasim.model.errors import InputError, UnlawfulAnswer
+from lcasim.model.mistakes import takes_arguments
 
 Number = int | float | Fraction
 HOLDS = Verdict(True, "the condition holds")
@@ -52,13 +52,10 @@ def _require_method(problem: Any, name: str, arguments: tuple[str, ...]) -> None
     method = getattr(problem, name)
     if not callable(method):
         raise _wrong_setting(problem, name, "a method")
-    try:
-        inspect.signature(method, follow_wrapped=False).bind(*arguments)
-    except TypeError:
+    # A decorator may supply further arguments to the function that it wraps.
+    if not takes_arguments(method, arguments, follow_wrapped=False):
         wanted = ", ".join(("self", *arguments))
-        raise InputError(f"{member(problem, name)} must take the arguments ({wanted})") from None
-    except ValueError:  # it is written in C, and has no signature
-        pass
+        raise InputError(f"{member(problem, name)} must take the arguments ({wanted})")
 
 
 def require_local_condition(problem: Any) -> None:

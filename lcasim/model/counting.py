@@ -77,12 +77,10 @@ class TrialCounter:
         if highest_cost == self._budget or seed.budget_ran_out:
             self._trials_that_reached_budget += 1
         if is_spot_check:  # only its first query is uniform
-            self._runs_by_cost[costs[0]] += 1
-            self._trials_by_cost[costs[0], 1] += 1
-        else:
-            for cost in costs:
-                self._runs_by_cost[cost] += 1
-            self._trials_by_cost[sum(costs), len(costs)] += 1
+            costs = costs[:1]
+        for cost in costs:
+            self._runs_by_cost[cost] += 1
+        self._trials_by_cost[sum(costs), len(costs)] += 1
 
         if any(result.metrics):
             self._count_metrics(result.metrics, is_spot_check)

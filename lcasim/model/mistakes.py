@@ -59,13 +59,20 @@ def _fault_of_judge(judge: Any) -> str | None:
     name = getattr(judge, "__name__", type(judge).__name__)
     if name == "approximate" and getattr(judge, "__module__", "").startswith("lcasim."):
         return "lcasim.approximate makes a judge, so call it: judge=lcasim.approximate(alpha=0.5)."
-    try:
-        inspect.signature(judge).bind("instance", "answers")
-    except TypeError:
+    if not takes_arguments(judge, ("instance", "answers"), follow_wrapped=True):
         return f"A judge must take (instance, answers), and {name} does not."
+    return None
+
+
+def takes_arguments(function: Any, arguments: tuple[str, ...], *, follow_wrapped: bool) -> bool:
+    """Whether it can be called with these, as far as its signature tells."""
+    try:
+        inspect.signature(function, follow_wrapped=follow_wrapped).bind(*arguments)
+    except TypeError:
+        return False
     except ValueError:  # it is written in C, and has no signature
         pass
-    return None
+    return True
 
 
 def _fault_of_queries(error: BaseException, case: Case) -> str | None:
